@@ -1,0 +1,1 @@
+"""A fast distributed hydrological model for snow- and glacier-fed basins."""

@@ -1,0 +1,1 @@
+"""Cells, bands, cover, terrain and the river network."""

@@ -1,0 +1,70 @@
+"""A basin as the engine sees it: units, grouped in cells, with the paths that sliding snow takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Units:
+    """One entry for each elevation band and cover of each cell."""
+
+    elevation: np.ndarray  # m
+    area: np.ndarray  # km², above zero
+    glacier: np.ndarray  # bool
+    cell: np.ndarray  # index of the cell
+    band: np.ndarray  # index of the band within its cell; for a bands table, its row
+    inlet: np.ndarray  # index of the place where the unit's runoff enters the router
+    zone: np.ndarray  # index into Layout.zones
+    cover: np.ndarray  # index into Layout.covers
+    latitude: np.ndarray  # degrees
+    longitude: np.ndarray  # degrees, −180 to 180
+    slope: np.ndarray  # degrees; 0 without a DEM
+    aspect: np.ndarray  # degrees clockwise from true north
+    sky_view: np.ndarray  # 0 to 1
+    ice_thickness: np.ndarray  # m; NaN where unknown
+    horizon: np.ndarray | None = None  # (units, directions) float32 degrees, clockwise from true north
+
+    def __len__(self) -> int:
+        return len(self.area)
+
+
+@dataclass(frozen=True)
+class Slides:
+    """Where snow that a unit cannot hold goes. Sorted by donor, highest first; a donor's shares add up to 1."""
+
+    donor: np.ndarray  # unit index
+    receiver: np.ndarray  # unit index, lower than the donor
+    share: np.ndarray
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Points that sample each cell's ground, for weighting gridded forcing by area."""
+
+    cell: np.ndarray
+    latitude: np.ndarray
+    longitude: np.ndarray
+    area: np.ndarray  # km² that the point stands for
+    elevation: np.ndarray  # m; NaN where unknown
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The land of a basin."""
+
+    units: Units
+    slides: Slides
+    zones: tuple[str, ...]  # names that parameters can be given by
+    covers: tuple[str, ...]  # likewise: "ground", "glacier" and the land-cover classes
+    footprint: Footprint | None = None  # None where the basin has no outline
+
+    @property
+    def area(self) -> float:
+        """km²."""
+        return float(self.units.area.sum())
+
+    @property
+    def mean_elevation(self) -> float:
+        """m."""
+        return float(np.average(self.units.elevation, weights=self.units.area))

@@ -1,0 +1,1 @@
+"""The basin file as validated models, one module a section."""

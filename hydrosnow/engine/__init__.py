@@ -1,0 +1,1 @@
+"""Lane blocks, the time loop, the state and the ledgers."""

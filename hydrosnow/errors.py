@@ -1,0 +1,55 @@
+"""The errors that users meet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class InputError(Exception):
+    """Something the user can mend: names the file, the place in it, the cause and the mend."""
+
+    def __init__(self, cause: str, mend: str = "", file: Path | str | None = None, place: str | None = None) -> None:
+        super().__init__(cause, mend, file, place)
+        self.cause, self.mend, self.file, self.place = cause, mend, file, place
+
+    def __str__(self) -> str:
+        where = ", ".join(str(part) for part in (self.file, self.place) if part)
+        text = f"{where}: {self.cause}" if where else self.cause
+        return f"{text}\n  Mend: {self.mend}" if self.mend else text
+
+
+class InputErrors(InputError):
+    """Several problems found in one pass."""
+
+    def __init__(self, errors: Iterable[InputError]) -> None:
+        self.errors = [single for error in errors for single in singles(error)]
+        super().__init__(f"{len(self.errors)} problems")
+        self.args = (self.errors,)
+
+    def __str__(self) -> str:
+        return "\n".join(str(error) for error in self.errors)
+
+
+class BalanceError(RuntimeError):
+    """A ledger did not close, so the results are withheld. It is a fault of the program, not of the input."""
+
+
+def singles(error: InputError) -> list[InputError]:
+    """The separate problems in an error."""
+    return error.errors if isinstance(error, InputErrors) else [error]
+
+
+def raise_all(errors: list[InputError]) -> None:
+    """Raise what was collected, if anything."""
+    if errors:
+        raise errors[0] if len(errors) == 1 else InputErrors(errors)
+
+
+def suggest(wrong: object, known: Iterable[str], most: int = 30) -> str:
+    """A mend for a misspelt name: the nearest known one, or else the list."""
+    names = list(known)
+    by_folded = {name.casefold(): name for name in names}
+    nearest = get_close_matches(str(wrong).casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    return "Use one of: " + ", ".join(names[:most]) + (", ..." if len(names) > most else ".")

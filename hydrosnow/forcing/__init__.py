@@ -1,0 +1,1 @@
+"""Weather as source series plus each unit's weights."""

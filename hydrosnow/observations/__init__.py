@@ -1,0 +1,1 @@
+"""Measurements that a run is scored against."""

@@ -1,0 +1,1 @@
+"""Figures and the HTML page, made from a results folder alone."""

@@ -1,0 +1,26 @@
+"""Where the shipped tables and the user's cache are."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+PACKAGE = Path(__file__).parent
+
+
+def shipped(folder: str) -> Path:
+    """`parameters` or `forcings`: inside the package when installed, beside it in a checkout."""
+    installed = PACKAGE / folder
+    return installed if installed.is_dir() else PACKAGE.parent / folder
+
+
+def cache_folder(name: str) -> Path | None:
+    """A writable folder for what can be derived again, or None where there is none."""
+    folder = Path(os.environ.get("HYDROSNOW_CACHE") or user_cache_path("hydrosnow")) / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

@@ -1,0 +1,1 @@
+"""Runoff to river flow: linear Saint-Venant, reservoirs and withdrawals."""

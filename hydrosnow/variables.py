@@ -1,0 +1,93 @@
+"""Every variable and parameter, declared once. Input, output and the docs all read from here."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import yaml
+
+from hydrosnow.resources import shipped
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A quantity that is read or written."""
+
+    name: str
+    unit: str  # as CF writes it
+    meaning: str
+    kind: Literal["sum", "mean", "state"]  # over a step: an amount, an average, or the value at its end
+    low: float = -math.inf  # what is physically possible; for an amount, in one day
+    high: float = math.inf
+    standard_name: str | None = None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A constant of the model, from a table in `parameters/`."""
+
+    name: str
+    process: str  # the table's name
+    unit: str
+    meaning: str
+    source: str
+    default: float
+    range: tuple[float, float]  # what is accepted
+    search: tuple[float, float]  # where calibration looks
+    free: bool = False  # calibrated unless the user says otherwise
+    log: bool = False  # searched on a logarithmic scale
+    monthly: bool = False  # may be given as twelve values
+
+
+def _named(*variables: Variable) -> dict[str, Variable]:
+    return {variable.name: variable for variable in variables}
+
+
+FORCING = _named(
+    Variable("precipitation", "mm", "Precipitation", "sum", 0, 2000, "lwe_thickness_of_precipitation_amount"),
+    Variable("snowfall", "mm", "Snowfall, as water", "sum", 0, 2000, "lwe_thickness_of_snowfall_amount"),
+    Variable("rainfall", "mm", "Rainfall", "sum", 0, 2000, "thickness_of_rainfall_amount"),
+    Variable("temperature", "degC", "Air temperature", "mean", -90, 60, "air_temperature"),
+    Variable("temperature_max", "degC", "Highest air temperature of the day", "mean", -90, 60, "air_temperature"),
+    Variable("temperature_min", "degC", "Lowest air temperature of the day", "mean", -90, 60, "air_temperature"),
+    Variable("relative_humidity", "%", "Relative humidity", "mean", 0, 110, "relative_humidity"),
+    Variable("wind_speed", "m s-1", "Wind speed", "mean", 0, 115, "wind_speed"),
+    Variable("shortwave", "W m-2", "Incoming shortwave", "mean", 0, 1700, "surface_downwelling_shortwave_flux_in_air"),
+    Variable("longwave", "W m-2", "Incoming longwave", "mean", 30, 700, "surface_downwelling_longwave_flux_in_air"),
+    Variable("pressure", "Pa", "Air pressure at the surface", "mean", 25_000, 110_000, "surface_air_pressure"),
+    Variable("sunshine", "h", "Duration of sunshine", "sum", 0, 24, "duration_of_sunshine"),
+    Variable("cloud_cover", "1", "Share of the sky under cloud", "mean", 0, 1, "cloud_area_fraction"),
+    Variable("potential_evaporation", "mm", "Potential evaporation", "sum", 0, 40),
+)
+
+RESULTS = _named(
+    Variable("discharge", "m3 s-1", "Flow", "mean", 0, 400_000, "water_volume_transport_in_river_channel"),
+    Variable("evaporation", "mm", "Evaporation, sublimation included", "sum"),
+    Variable("sublimation", "mm", "Sublimation from snow", "sum"),
+    Variable("runoff", "mm", "Runoff", "sum"),
+    Variable("runoff_snow", "mm", "Runoff that was snow, before routing", "sum"),
+    Variable("runoff_ice", "mm", "Runoff that was glacier ice, before routing", "sum"),
+    Variable("runoff_rain", "mm", "Runoff that was rain, before routing", "sum"),
+    Variable("snowmelt", "mm", "Snowmelt", "sum"),
+    Variable("ice_melt", "mm", "Melt of glacier ice", "sum"),
+    Variable("swe", "mm", "Snow water equivalent", "state", 0, 50_000, "lwe_thickness_of_surface_snow_amount"),
+    Variable("snow_cover", "1", "Share of the ground under snow", "state", 0, 1, "surface_snow_area_fraction"),
+    Variable("snow_depth", "m", "Snow depth", "state", 0, 100, "surface_snow_thickness"),
+    Variable("soil_water", "mm", "Water in the root zone", "state"),
+    Variable("storage", "mm", "Every store, with ice as its change since the start", "state"),
+)
+
+VARIABLES = FORCING | RESULTS
+
+
+@cache
+def parameters() -> dict[str, Parameter]:
+    """The parameters of every process, by name."""
+    found = {}
+    for table in sorted(shipped("parameters").glob("*.yaml")):
+        rows = yaml.load(table.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        for name, row in rows.items():
+            bounds = {"range": tuple(row["range"]), "search": tuple(row.get("search", row["range"]))}
+            found[name] = Parameter(name, table.stem, **(row | bounds))
+    return found
