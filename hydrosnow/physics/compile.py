@@ -1,0 +1,79 @@
+"""How kernels are compiled and cached."""
+
+import functools
+import hashlib
+import inspect
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from hydrosnow.resources import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Python's error model tests every division for zero, which keeps a loop scalar. The fast-math flags leave out those
+# that assume no NaN (it marks missing weather) or reorder sums (results must not depend on a lane's place).
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+
+_configuring = threading.Lock()
+
+
+def process(function: Function) -> Function:
+    """Let kernels call a function, which stays plain Python for everyone else.
+
+    It is always inlined. That lets lane loops vectorise, and keeps apart the versions compiled for different block
+    layouts, which numba can give the same symbol when they come from the cache.
+    """
+    return register_jitable(forceinline=True, no_cfunc_wrapper=True, _nrt=False, **OPTIONS)(function)
+
+
+def cached(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile an entry point, called from Python, on first use: without the GIL, and cached in the user's folder."""
+    dispatcher = functools.cache(lambda: _dispatcher(function))
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        with _configuring:
+            compiled = dispatcher()
+        return compiled(*arguments)
+
+    return call
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    if numba.config.DISABLE_JIT:
+        return function
+    # numba's own key misses a change to a callee in another file, so each version gets a folder of its own.
+    digest = hashlib.sha256(b"".join(_ingredients(function, set())) + repr(sorted(OPTIONS["fastmath"])).encode())
+    folder = cache_folder(f"kernels/{digest.hexdigest()[:16]}")
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(nogil=True, cache=folder is not None, **OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _ingredients(thing: object, seen: set[object]) -> Iterator[bytes]:
+    """The source files and constants that a function's machine code is made from."""
+    thing = getattr(thing, "py_func", thing)
+    if isinstance(thing, int | float | str | tuple):
+        yield repr(thing).encode()
+    elif isinstance(thing, np.ndarray):
+        yield thing.tobytes()
+    elif isinstance(thing, FunctionType) and thing not in seen:
+        seen.add(thing)
+        file = Path(inspect.getfile(thing))
+        yield thing.__qualname__.encode() + (file.read_bytes() if file.is_file() else thing.__code__.co_code)
+        names = thing.__code__.co_names
+        used = [thing.__globals__.get(name) for name in names] + [c.cell_contents for c in thing.__closure__ or ()]
+        for module in [item for item in used if isinstance(item, ModuleType)]:
+            if module.__name__.startswith("hydrosnow"):
+                used += [getattr(module, name, None) for name in names]
+        for item in used:
+            yield from _ingredients(item, seen)
