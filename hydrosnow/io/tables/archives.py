@@ -1,0 +1,59 @@
+"""Tables inside gzip and zip files."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io import limits
+from hydrosnow.io.text import fold, read_bytes
+
+DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, NotImplementedError, ValueError)
+_TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".xls", ".xlsx", ".ods", ".prn", ".tab")
+_COMPANION = re.compile(r"(_stations|_description|readme|leeme|licen[cs]e)\.\w+$|^__macosx/", re.IGNORECASE)
+
+
+def unpack(path: Path, member: str | None) -> tuple[bytes, str | None]:
+    """The table's bytes, and its name if it came from a zip archive. Nothing is written to disk."""
+    data = read_bytes(path, limits.TABLE_BYTES)
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            return _limited(gzip.GzipFile(fileobj=io.BytesIO(data)), path), None
+        if data.startswith(b"PK\x03\x04"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if not {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
+                name = _choose(archive, member, path)
+                if archive.getinfo(name).file_size > limits.TABLE_BYTES:
+                    raise limits.too_large("its unpacked size", limits.TABLE_BYTES, path)
+                return _limited(archive.open(name), path), name
+    except DAMAGE:
+        raise InputError(
+            "the archive is damaged, cut short or locked.", "Download it again, or unpack it yourself.", path
+        ) from None
+    return data, None
+
+
+def _limited(stream: io.BufferedIOBase | zipfile.ZipExtFile, path: Path) -> bytes:
+    parts, size = [], 0
+    while part := stream.read(16 * limits.MEGABYTE):
+        size += len(part)
+        if size > limits.TABLE_BYTES:
+            raise limits.too_large("its unpacked size", limits.TABLE_BYTES, path)
+        parts.append(part)
+    return b"".join(parts)
+
+
+def _choose(archive: zipfile.ZipFile, member: str | None, path: Path) -> str:
+    names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+    tables = [name for name in names if name.lower().endswith(_TABLE_ENDINGS) and not _COMPANION.search(name)] or names
+    if member:
+        for name in names:
+            if fold(member) in (fold(name), fold(PurePosixPath(name).name), fold(PurePosixPath(name).stem)):
+                return name
+    if len(tables) == 1 and (not member or tables[0].lower().endswith((".xls", ".xlsx", ".ods"))):
+        return tables[0]
+    cause = f"the archive holds no file '{member}'." if member else f"the archive holds {len(tables)} tables."
+    raise InputError(cause, "Pick one with `sheet:`. " + suggest(member or "", tables), path)

@@ -1,0 +1,235 @@
+"""Cells as times. The order of day and month is settled by the whole column, never cell by cell."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.io.tables.cells import CLOCK, MONTHS, STAMP
+from hydrosnow.io.tables.numbers import CellError
+from hydrosnow.io.text import shown
+
+FIRST_YEAR, LAST_YEAR = 1700, 2250
+ORDERS = {"day-first": "dmy", "month-first": "mdy"}
+_ISO = re.compile(r"(?:[12]\d{3}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?\n)*+")
+_CLOCK = re.compile(CLOCK, re.IGNORECASE)
+_MEND = "Correct it, or give the spelling with `date_format:`, such as '%d/%m/%Y', or the column with `time:`."
+_NAT = np.datetime64("NaT", "s")
+
+
+@dataclass
+class Stamps:
+    """Times as written, one for each row."""
+
+    local: np.ndarray  # datetime64[s]
+    spelling: str
+    offset: np.ndarray | None = None  # seconds ahead of UTC, where the stamps say so
+    monthly: bool = False  # they name no day
+
+
+def parse_stamps(cells: list[str], date_format: str | None = None, epoch_1904: bool = False) -> Stamps:
+    """One column of dates, with or without the time of day."""
+    if date_format and date_format not in ORDERS:
+        return _formatted(cells, date_format)
+    if _ISO.fullmatch("\n".join(cells) + "\n"):
+        try:
+            return _in_range(Stamps(np.array(cells, "datetime64[s]"), "ISO dates"), cells)
+        except ValueError:
+            pass  # a day that does not exist, which is found below
+    if re.fullmatch(r"\s*\d+([.,]\d+)?\s*", cells[0]):
+        return _in_range(_numeric(cells, epoch_1904), cells)
+    days, clocks = [], []
+    for row, cell in enumerate(cells):
+        match = STAMP.fullmatch(cell) if len(cell) < 80 else None
+        if not match:
+            raise CellError(row, f"{shown(cell)} is not a date." if cell.strip() else "the date is empty.", _MEND)
+        days.append(match[1])
+        clocks.append(match[2] or "")
+    return _in_range(add_clocks(_days(days, date_format), clocks), cells)
+
+
+def add_clocks(stamps: Stamps, clocks: list[str]) -> Stamps:
+    """Add each row's time of day. 24:00 ends its day."""
+    codes, distinct = pd.factorize(np.array(clocks, object))
+    seconds, offsets = np.zeros(len(distinct), int), np.full(len(distinct), np.nan)
+    for number, clock in enumerate(distinct):
+        try:
+            seconds[number], offsets[number] = _clock(clock.strip())
+        except ValueError:
+            raise CellError(
+                clocks.index(clock), f"{shown(clock)} is not a time of day.", "Write it as HH:MM."
+            ) from None
+    zoned = np.isfinite(offsets)[codes]
+    if zoned.any() and not zoned.all():
+        cause = "some stamps have a time zone and some have none."
+        raise CellError(int(np.argmax(zoned != zoned[0])), cause, "Write them all the same way.")
+    if (seconds == 86_400).all():
+        seconds[:] = 0  # a daily record, stamped at the end of each day
+    local = stamps.local + seconds[codes].astype("timedelta64[s]")
+    return Stamps(local, stamps.spelling, offsets[codes].astype(int) if zoned.any() else None, stamps.monthly)
+
+
+def compose(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Dates from their parts; NaT where there is no such day."""
+    valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    valid &= (year == np.floor(year)) & (month == np.floor(month)) & (day == np.floor(day))
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(int)
+    return np.where(valid & (days.astype("datetime64[M]") == months), days.astype("datetime64[s]"), _NAT)
+
+
+def full_year(year: np.ndarray) -> np.ndarray:
+    """Two digits mean 1940 to 2039."""
+    return np.where((year < 0) | (year >= 100), year, year + np.where(year < 40, 2000, 1900))
+
+
+def _clock(text: str) -> tuple[int, float]:
+    if not text:
+        return 0, np.nan
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        raise ValueError(text)
+    hour, minute, second = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    if match[4] and hour <= 12:
+        hour = hour % 12 + 12 * (match[4].lower() == "p")
+    seconds = round(hour * 3600 + minute * 60 + second)
+    if minute > 59 or second >= 61 or seconds > 86_400:
+        raise ValueError(text)
+    zone = re.search(r"([-+])(\d\d?):?(\d\d)?$", match[5] or "")
+    if zone:
+        return seconds, int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3] or 0) * 60)
+    return seconds, 0.0 if match[5] else np.nan
+
+
+def _fields(day: str) -> tuple[int, int, int, str]:
+    """A date's three numbers, and their order where the date alone shows it ("?" where not)."""
+    words = [
+        word
+        for word in re.findall(r"\d+|[^\W\d_]+", day.lower().split(", ", 1)[-1] if _has_weekday(day) else day.lower())
+    ]
+    named = next((MONTHS[word] for word in words if word in MONTHS), None)
+    digits = [word for word in words if word.isdecimal()]
+    numbers = [int(word) for word in digits]
+    if named and len(digits) == 1:
+        return numbers[0], named, 1, "ym"
+    if named:
+        year, date = numbers[:2] if len(digits[0]) == 4 else numbers[1::-1]
+        return year, named, date, "named"
+    if len(digits) == 1:
+        return numbers[0] // 10_000, numbers[0] // 100 % 100, numbers[0] % 100, "ymd"
+    if len(digits) == 2:
+        year, month = numbers if len(digits[0]) == 4 else numbers[::-1]
+        return year, month, 1, "ym"
+    return numbers[0], numbers[1], numbers[2], "ymd" if len(digits[0]) > 2 else "?" if len(digits[2]) > 2 else "??"
+
+
+def _has_weekday(day: str) -> bool:
+    return bool(re.match(r"[^\W\d]+\.?, .*[^\W\d]{3}", day))
+
+
+def _days(cells: list[str], date_format: str | None) -> Stamps:
+    codes, distinct = pd.factorize(np.array(cells, object))
+    fields = [_fields(day) for day in distinct]
+    a, b, c = np.array([found[:3] for found in fields]).T
+    orders = np.array([found[3] for found in fields])
+    unsure = np.char.startswith(orders, "?")
+    known = compose(full_year(a), b, c)
+    readings = {"dates with month names" if "named" in orders else "year-first dates": known}
+    if unsure.any():
+        both = {"day-first": compose(full_year(c), b, a), "month-first": compose(full_year(c), a, b)}
+        chosen = {
+            f"{name} dates": np.where(unsure, days, known) for name, days in both.items() if date_format in (None, name)
+        }
+        readings = chosen | (readings if (orders == "??").all() and not date_format else {})
+    valid = {name: days for name, days in readings.items() if not np.isnat(days).any()}
+    if not valid:
+        name = min(readings, key=lambda name: np.isnat(readings[name]).sum())
+        bad = distinct[np.argmax(np.isnat(readings[name]))]
+        raise CellError(cells.index(bad), f"{shown(bad)} is no day of the calendar, in a column of {name}.", _MEND)
+    name = _settle(valid, cells, list(distinct))
+    short = " (two-digit years as 1940 to 2039)" if "??" in orders or ((a < 100) & ~unsure).any() else ""
+    return Stamps(valid[name][codes], name + short, monthly=bool((orders == "ym").all()))
+
+
+def _settle(readings: dict[str, np.ndarray], cells: list[str], distinct: list[str]) -> str:
+    if "year-first dates" in readings and len(readings) > 1:  # 01-02-03: a wrong year scatters the record
+        spans = {name: np.ptp(days) for name, days in readings.items()}
+        if spans["year-first dates"] == min(spans.values()) < sorted(spans.values())[1]:
+            return "year-first dates"
+        readings = {name: days for name, days in readings.items() if name != "year-first dates"}
+    (name, days), *others = readings.items()
+    if not others or (days == others[0][1]).all():
+        return name
+    # The first of every month for more than a year is no record of twelve days in each January.
+    for name, days in readings.items():
+        months = days.astype("datetime64[M]")
+        if len(np.unique(months.astype("datetime64[Y]"))) > 1 and len(days) > 12 and (days == months).all():
+            return name
+    doubtful = distinct[int(np.argmax(days != next(iter(readings.values()))))]
+    raise CellError(
+        cells.index(doubtful),
+        f"the dates, such as {shown(doubtful)}, are ambiguous: they fit both day-first and month-first.",
+        "Add `date_format: day-first` or `date_format: month-first`.",
+    )
+
+
+def _numeric(cells: list[str], epoch_1904: bool) -> Stamps:
+    """YYYYMMDD and its kin, Excel's serial days, or Unix time."""
+    for row, cell in enumerate(cells):
+        if not re.fullmatch(r"\s*\d{1,14}([.,]\d{1,20})?\s*", cell):
+            raise CellError(row, f"{shown(cell)} is not a date.", _MEND)
+    values = np.array([float(cell.replace(",", ".")) for cell in cells])
+    digits = len(str(int(np.median(values))))
+    if digits in (6, 8, 10, 12, 14):
+        padded = values.astype(np.int64) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
+        year, month, day, hour, minute, second = (
+            padded // 10**n % (100 if n < 10 else 10**5) for n in range(10, -1, -2)
+        )
+        days = compose(year, month, day)
+        wrong = np.isnat(days) | (hour > 24) | (minute > 59) | (values % 1 != 0)
+        if not wrong.any():
+            clock = (hour * 3600 + minute * 60 + second).astype("timedelta64[s]")
+            return Stamps(days + clock, "dates written as YYYYMMDD", monthly=digits == 6)
+        if digits in (6, 8) or wrong.mean() < 0.5:
+            raise CellError(int(np.argmax(wrong)), f"{shown(cells[np.argmax(wrong)])} is not a date.", _MEND)
+    if digits in (9, 10, 12, 13):
+        seconds = np.round(values / (1000 if digits > 10 else 1)).astype(np.int64)
+        return Stamps(seconds.astype("datetime64[s]"), "Unix time", np.zeros(len(cells), int))
+    if digits != 5:  # smaller numbers are years or counts of days
+        raise CellError(0, f"{shown(cells[0])} is not a date.", _MEND)
+    epoch = np.datetime64("1904-01-01" if epoch_1904 else "1899-12-30", "s")
+    minutes = np.round(np.minimum(values, 1e6) * 1440).astype(np.int64)
+    return Stamps(epoch + minutes.astype("timedelta64[m]"), "Excel serial dates")
+
+
+def _formatted(cells: list[str], date_format: str) -> Stamps:
+    found = {}
+    for cell in dict.fromkeys(cells):
+        text = cell.strip()
+        late = "%H" in date_format and re.search(r"(?<![\d:])24:00", text)
+        try:
+            stamp = datetime.strptime(text.replace("24:00", "00:00", 1) if late else text, date_format)
+        except (ValueError, re.error):
+            # A spreadsheet may have respelt the dates. The format still tells the order of day and month.
+            if STAMP.fullmatch(text[:80]) and "%d" in date_format and "%m" in date_format:
+                day_first = date_format.index("%d") < date_format.index("%m")
+                if not date_format.lower().startswith("%y") or re.match(r"\d{4}", text):
+                    return parse_stamps(cells, "day-first" if day_first else "month-first")
+            cause = f"{shown(cell)} does not fit the date format '{date_format}'."
+            raise CellError(cells.index(cell), cause, "Correct the date or `date_format:`.") from None
+        offset = stamp.utcoffset()
+        local = np.datetime64(stamp.replace(tzinfo=None), "s") + (86_400 if late else 0)
+        found[cell] = local, int(offset.total_seconds()) if offset else 0
+    offsets = np.array([found[cell][1] for cell in cells]) if "%z" in date_format else None
+    monthly = not re.search("%[dj]", date_format)
+    return _in_range(Stamps(np.array([found[c][0] for c in cells]), f"dates as {date_format}", offsets, monthly), cells)
+
+
+def _in_range(stamps: Stamps, cells: list[str]) -> Stamps:
+    outside = (stamps.local < np.datetime64(str(FIRST_YEAR))) | (stamps.local >= np.datetime64(str(LAST_YEAR + 1)))
+    if outside.any():
+        row = int(np.argmax(outside))
+        raise CellError(row, f"{shown(cells[row])} is outside the years {FIRST_YEAR} to {LAST_YEAR}.", _MEND)
+    return stamps

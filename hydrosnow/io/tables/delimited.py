@@ -1,0 +1,85 @@
+"""Text split into cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from hydrosnow.errors import InputError
+from hydrosnow.io import limits
+from hydrosnow.io.tables.cells import Sheet, is_value
+
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
+_HINT = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
+
+
+def split_lines(text: str, separator: str | None) -> tuple[list[str], str]:
+    """The lines, and the separator: the one given, the one that the file declares, or the one that fits."""
+    lines = text.split("\n")
+    if hint := _HINT.match(lines[0]):
+        lines[0], separator = "", separator or (hint[1] if hint[1] in SEPARATORS else None)
+    return lines, separator or _find_separator(lines)
+
+
+def read_sheet(lines: list[str], separator: str, path: Path, encoding: str) -> Sheet:
+    """Every row that holds anything."""
+    size = sum(map(len, lines))
+    if (
+        size > limits.TABLE_CELLS
+        and len(lines) * len(next(cells([lines[len(lines) // 2]], separator))) > limits.TABLE_CELLS
+    ):
+        raise limits.too_many_cells(path)
+    rows, numbers = [], []
+    for number, row in _records(lines, separator):
+        if row and (row[0].strip() or "".join(row).strip()):
+            rows.append(row)
+            numbers.append(number)
+    described = f"{encoding} text, {SEPARATORS[separator]}-separated"
+    return Sheet(path, rows, numbers, described, separator=separator, raw=lines if separator == " " else [])
+
+
+def cells(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """Each line's cells. A stray quote spoils its own line only."""
+    for line in lines:
+        if '"' not in line:
+            yield line.split(None if separator == " " else separator)
+            continue
+        try:
+            spaced = line.replace("\t", " ").strip() if separator == " " else line
+            yield next(csv.reader([spaced], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            yield line.split(separator)
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Rows with their line numbers; a quoted cell may run over a few lines, as a wrapped heading does."""
+    if any(line.count('"') % 2 for line in lines if '"' in line):
+        lines = list(lines)
+        opening = re.compile(f'(^|{re.escape(separator)}) *"[^"]*$')
+        for first, line in enumerate(lines):
+            if line.count('"') % 2 == 0 or not opening.search(line):
+                continue
+            last = next((n for n in range(first + 1, min(first + 6, len(lines))) if lines[n].count('"') % 2), None)
+            # Lines of values in between mean two stray quotes, which must not swallow them.
+            if last and not any(is_value(inner.split(separator)[0]) for inner in lines[first + 1 : last + 1]):
+                lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    return enumerate(cells(lines, separator), 1)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator under which most of the text reads as numbers and dates."""
+    spread = lines if len(lines) <= 60 else lines[:10] + lines[10 :: len(lines) // 40]
+    sample = [line[:2000] for line in spread if line.strip()]
+    scores = {}
+    for separator in SEPARATORS:
+        rows = [row for row in cells((line for line in sample if separator in line), separator) if len(row) > 1]
+        values = [[cell for cell in row if is_value(cell)] for row in rows]
+        if separator == " ":  # spaces also stand in titles and inside time stamps
+            values = [found for found, row in zip(values, rows, strict=True) if 2 * len(found) >= len(row)]
+        size = sum(len(cell.replace(" ", "")) for found in values for cell in found)
+        scores[separator] = (0.8 * size, 0) if separator == " " else (size, len(rows))
+    best = max(scores, key=lambda separator: scores[separator])
+    one_column = not any(mark in sample[0] for mark in SEPARATORS) if sample else True
+    if one_column and best == "," and all(is_value(line) for line in sample[1:]):
+        return ";"  # one column, with decimal commas
+    return best

@@ -1,0 +1,286 @@
+"""Where a sheet's table is: its titles, header, units, body and footer."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+from hydrosnow.errors import InputError
+from hydrosnow.io import units
+from hydrosnow.io.tables.cells import MONTHS, NUMBER, STAMP, Kind, Sheet, is_value, kind, time_part
+from hydrosnow.io.text import fold, shown
+
+_SUMMARY = re.compile(
+    r"\W*((sub|grand )?total(es|s)?|suma?|mean|average|promedio|media|m[aá]x(imum|im[oa])?|m[ií]n(imum|im[oa])?)\b",
+    re.IGNORECASE,
+)
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_SEARCHED_ROWS = 1000
+
+
+@dataclass
+class Column:
+    """A column's cells and what heads them."""
+
+    name: str
+    cells: list[str]
+    unit: str | None = None
+    aliases: tuple[str, ...] = ()  # from the header's other rows
+
+
+@dataclass
+class Body:
+    """The table in a sheet."""
+
+    columns: list[Column]
+    lines: list[int]
+    headed: bool = True
+    remarks: list[str] = field(default_factory=list)
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """A heading as its name and its unit: `Q (m3/s)`, `Q [l/s]`, `area_km2`, `swe_kg_m2`."""
+    name = unicodedata.normalize("NFKC", name.replace("º", "°"))
+    if match := _BRACKETS.fullmatch(name):
+        return match[1], match[2].strip() or None
+    for gap in re.finditer(r"[_ ,]+", name[:80]):
+        ending = name[gap.end() :]
+        spelt = re.sub(r"^(m3|l|mm|m|kg|w)_?(s|d|day|h|m2)$", r"\1/\2", ending, flags=re.IGNORECASE)
+        # Short endings are more often labels: T_min, P_h, z_max.
+        if gap.start() and not re.fullmatch(
+            r"(?i:min|mon|month|mes|day|dia|year|hr|hour|in|[a-ln-z])|.*\d{2,}.*", ending
+        ):
+            if units.parse(spelt) and not re.match(r"[\d-]|(?i:min|mon|day|h|d)[\W_]", ending):
+                return name[: gap.start()], spelt
+        elif gap.start() and ending in ("C", "K"):
+            return name[: gap.start()], ending
+    return name, None
+
+
+def find_body(sheet: Sheet, names: tuple[str, ...] = ()) -> Body:
+    """Tell the table from what surrounds it. A row that holds values is never dropped unsaid."""
+    if not sheet.rows:
+        raise InputError("the file holds no table.", "Check that it was saved or downloaded whole.", sheet.path)
+    shape = _Shape(sheet.rows)
+    heading, first = _find_header(sheet.rows, shape)
+    kept, remarks = _body_rows(sheet, shape, heading, first)
+    if not kept:
+        raise InputError("the table has no rows of values.", "Check that it was saved whole.", sheet.path)
+    rows, lines = [sheet.rows[n] for n in kept], [sheet.lines[n] for n in kept]
+    header = [] if heading is None else _header_cells(sheet, heading, rows)
+    if names and (heading is None or sheet.separator == " "):
+        header = list(names)
+    rows = _align(sheet, header, rows, lines, remarks)
+    if names and len(names) != len(rows[0]):
+        cause = f"`columns:` gives {len(names)} names, but the table has {len(rows[0])} columns."
+        raise InputError(cause, "Give one name for each column.", sheet.path)
+    extras = [] if heading is None else sheet.rows[heading + 1 : first]
+    above = sheet.rows[heading - 1] if heading and sum(map(bool, sheet.rows[heading - 1])) > 1 else []
+    columns = []
+    for position in range(len(rows[0])):
+        name = " ".join(_at(list(names) or header, position).split())
+        column = _column(name, position, extras, above, [row[position] for row in rows], bool(header))
+        if name or column.aliases or "".join(column.cells).strip():
+            columns.append(column)
+    if heading is None and not names:
+        remarks.append("no header, so columns go by number")
+    if skipped := (first if heading is None else heading):
+        remarks.append(f"{skipped} title row(s) skipped")
+    return Body(columns, lines, bool(header), remarks)
+
+
+def _at(row: list[str], position: int) -> str:
+    return row[position].strip() if position < len(row) else ""
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].lstrip().startswith(("#", "//")) and kind(row[0]) is not Kind.EMPTY
+
+
+class _Shape:
+    """Which columns hold values, and which holds dates, judged from rows all through the sheet."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        sample = rows if len(rows) <= 60 else rows[len(rows) // 80 :: len(rows) // 40]
+        votes: dict[int, dict[Kind, int]] = {}
+        for row in sample:
+            kinds = [kind(cell) for cell in row[:200]]
+            weight = sum(found not in (Kind.EMPTY, Kind.TEXT) for found in kinds) ** 2
+            for position, found in enumerate(kinds):
+                if weight and found is not Kind.EMPTY and not _is_comment(row):
+                    tally = votes.setdefault(position, dict.fromkeys(Kind, 0))
+                    tally[found] += weight
+        most = max((sum(tally.values()) for tally in votes.values()), default=0)
+        winners = {position: max(tally, key=tally.__getitem__) for position, tally in sorted(votes.items())}
+        self.used = list(winners)
+        self.valued = [position for position, found in winners.items() if found is not Kind.TEXT]
+        dated = (n for n, found in winners.items() if found is Kind.DATE and votes[n][found] > 0.6 * most)
+        self.key = next(dated, None)
+
+    def is_data(self, row: list[str]) -> bool:
+        if _is_comment(row):
+            return False
+        if self.key is not None:
+            return kind(_at(row, self.key)) is Kind.DATE
+        kinds = [kind(_at(row, position)) for position in self.valued]
+        texts = kinds.count(Kind.TEXT)
+        return len(kinds) - kinds.count(Kind.EMPTY) - texts > texts or not self.valued
+
+
+def _is_units(row: list[str]) -> bool:
+    filled = [cell.strip() for cell in row if cell.strip() and not re.search(r"(?i)yy|aaaa|^ts$|^rn$", cell)]
+    known = [cell for cell in filled if units.parse(cell) or cell[0] + cell[-1] in ("()", "[]") or cell == "deg"]
+    return bool(known) and 2 * len(known) >= len(filled)
+
+
+def _find_header(rows: list[list[str]], shape: _Shape) -> tuple[int | None, int]:
+    """The header's row, if there is one, and the first row of the body."""
+    if not shape.valued:
+        return 0, 1
+    data: list[int] = []
+    for number, row in enumerate(rows[:_SEARCHED_ROWS]):
+        if shape.is_data(row):
+            data.append(number)
+            if len(data) >= 8 and data[-8] == number - 7:
+                break
+    if not data:
+        return 0, 1
+
+    def merit(number: int) -> tuple[float, ...]:
+        row = rows[number]
+        covered = sum(bool(_at(row, position)) for position in shape.used) / len(shape.used)
+        timely = any(time_part(_at(row, position).lstrip("# ")) for position in shape.used) and not _is_units(row[1:])
+        words = sum(kind(_at(row, position)) is Kind.TEXT for position in shape.valued)
+        fits = len(row) <= max(len(rows[n]) for n in data) + 1
+        before = sum(n < number and len(rows[n]) >= len(row) for n in data)
+        return before < 2, round(covered + 0.3 * timely - 0.6 * _is_units(row), 6), fits, words, -before, number
+
+    candidates = [number for number in range(data[-1]) if number not in data]
+    heading = max(candidates, key=merit, default=None)
+    if heading is None or not merit(heading)[0] or _is_title(rows[heading], shape):
+        return None, data[0]
+    first = heading + 1
+    while first < data[-1] and first not in data and not _is_spoilt_data(rows[first], shape):
+        first += 1
+    return heading, first
+
+
+def _is_title(row: list[str], shape: _Shape) -> bool:
+    covered = sum(bool(_at(row, position)) for position in shape.used)
+    return 2 * covered < len(shape.used) or (len(row) == 1 < len(shape.used)) or _is_spoilt_data(row, shape, True)
+
+
+def _is_spoilt_data(row: list[str], shape: _Shape, strictly: bool = False) -> bool:
+    """A row of values with a faulty cell, which is to be reported and not skipped."""
+    if _is_comment(row) or (_is_units(row) and not strictly and not any(NUMBER.fullmatch(c) and c != "1" for c in row)):
+        return False
+    numbers = any(is_value(_at(row, position)) for position in shape.valued)
+    if shape.key is None:
+        return numbers and not strictly
+    key = _at(row, shape.key)
+    return numbers and (key[:1].isdigit() or (not key and not strictly))
+
+
+def _body_rows(sheet: Sheet, shape: _Shape, heading: int | None, first: int) -> tuple[list[int], list[str]]:
+    rows = sheet.rows
+    header = [] if heading is None else [[fold(cell) for cell in row] for row in rows[heading:first]]
+    key = shape.key if shape.key is not None else (shape.valued or [0])[0]
+    usual = (STAMP if shape.key is not None else NUMBER).fullmatch
+    labelled = shape.key is None and shape.valued and shape.used[0] not in shape.valued
+    odd = [
+        number
+        for number, row in enumerate(rows[first:], first)
+        if labelled or len(row) <= key or not (row[key][:1].isdigit() or usual(row[key].strip())) or row[0][:1] == "#"
+    ]
+    last = len(rows) - 1
+    while last >= first and not shape.is_data(rows[last]) and not _at(rows[last], key)[:1].isdigit():
+        if shape.key is None and sum(is_value(cell) for cell in rows[last]) and len(rows[last]) == len(rows[first]):
+            break
+        last -= 1
+    dropped = set(range(last + 1, len(rows)))
+    for number in odd:
+        row = rows[number]
+        filled = [cell for cell in row if cell.strip()]
+        summary = _SUMMARY.match(filled[0]) and (not labelled or "total" in filled[0].lower())
+        wordy = (
+            shape.valued
+            and not any(map(is_value, row))
+            and (shape.key is not None or len(filled) == 1 < len(shape.used))
+        )
+        if _is_comment(row) or summary or wordy or [fold(cell) for cell in row] in header:
+            dropped.add(number)
+    listed = ", ".join(str(sheet.lines[number]) for number in sorted(dropped)[:5]) + ("..." * (len(dropped) > 5))
+    remarks = [f"{len(dropped)} row(s) of text or totals skipped (line {listed})"] if dropped else []
+    return [number for number in range(first, len(rows)) if number not in dropped], remarks
+
+
+def _header_cells(sheet: Sheet, heading: int, rows: list[list[str]]) -> list[str]:
+    header = [cell.strip() for cell in sheet.rows[heading]]
+    header[0] = header[0].lstrip("#").strip() if header[0] != "#" or sheet.separator == " " else "#"
+    if sheet.separator == " ":
+        line = sheet.raw[sheet.lines[heading] - 1].strip().lstrip("#").strip()
+        joined = re.findall(r"\S+?(?:\s*[(\[][^)\]]*[)\]])?(?=\s+[^\s(\[]|\s*$)", line)
+        spaced = re.split(r"\s{2,}|\t", line)
+        width = len(rows[0])
+        choices = [[cell for cell in header if cell]] if '"' in line else [joined, spaced]
+        header = next((c for wanted in (width, width - 1) for c in choices if len(c) == wanted), choices[0])
+    numbered = all(row[0].strip() == str(number) for number, row in enumerate(rows[:20], 1))
+    if numbered and len(rows) > 1 and all(len(row) == len(header) + 1 and row[-1].strip() for row in rows[:20]):
+        return ["", *header]  # R writes no heading over its row numbers
+    return header
+
+
+def _align(
+    sheet: Sheet, header: list[str], rows: list[list[str]], lines: list[int], remarks: list[str]
+) -> list[list[str]]:
+    """Rows of one width. Values beyond it, or gaps between spaces, would put numbers in the wrong columns."""
+    if sheet.separator is None:
+        return rows
+    if sheet.separator == " " and len(rows[0]) == len(header) + 1:
+        clock = next((n for n, cell in enumerate(rows[0]) if n and kind(cell) is Kind.CLOCK), None)
+        if clock:
+            rows = [[*row[: clock - 1], " ".join(row[clock - 1 : clock + 1]), *row[clock + 1 :]] for row in rows]
+    widths = list(map(len, rows))
+    while header and not header[-1] and sheet.separator == ",":
+        header = header[:-1]
+    width = len(header) or max(set(widths), key=widths.count)
+    if width * len(rows) > 20 * sum(widths) + 1000:
+        raise InputError("the header is far wider than the rows.", "Check the separator.", sheet.path)
+    short = []
+    for number in [number for number, found in enumerate(widths) if found != width]:
+        row = rows[number]
+        surplus = [cell for cell in row[width:] if cell.strip()]
+        worded = surplus and kind(row[width - 1]) is Kind.TEXT and kind(surplus[-1]) is Kind.TEXT
+        if (any(map(is_value, surplus)) and not worded) or (sheet.separator == " " and not surplus):
+            mend = {
+                ",": "Where commas are also decimal marks, save the file with semicolons.",
+                " ": "Write NA for a missing value. If the header's names hold spaces, give them in `columns:`.",
+            }.get(sheet.separator, "Give each column a heading, and each row one cell for each.")
+            cause = f"the row {shown(sheet.separator.join(row))} has {len(row)} cells, where {width} are expected."
+            raise InputError(cause, mend, sheet.path, f"line {lines[number]}")
+        if len(row) < width:
+            short.append(lines[number])
+        last = sheet.separator.join(row[width - 1 :]) if worded else _at(row, width - 1)
+        rows[number] = [*(row + [""] * width)[: width - 1], last]
+    if short:
+        remarks.append(f"{len(short)} short row(s), first on line {short[0]}, taken to lack their last values")
+    return rows
+
+
+def _column(
+    name: str, position: int, extras: list[list[str]], above: list[str], cells: list[str], headed: bool
+) -> Column:
+    unit = split_unit(name)[1]
+    aliases = []
+    for row in extras:
+        cell = _at(row, position)
+        if _is_units(row):
+            unit = unit or cell.strip("()[] ") or None
+            aliases += [f"{name} {cell}"] if cell and name else []
+        elif cell and not _is_comment(row):
+            aliases += [cell, f"{name} {cell}"]
+            unit = unit or split_unit(cell)[1]
+    group = next((cell for cell in reversed(above[: position + 1]) if cell.strip()), "")
+    if group and fold(name) not in MONTHS:
+        aliases += [f"{group} {name}", *([group] if _at(above, position) else [])]
+    fallback = f"column {position + 1}" if headed else str(position + 1)
+    return Column(name or fallback, cells, unit, tuple(aliases) if "".join(cells[:50]).strip() or name else ())

@@ -1,0 +1,204 @@
+"""From a path to a table, whatever the format."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.tables import delimited, dga, wide, workbook
+from hydrosnow.io.tables.archives import unpack
+from hydrosnow.io.tables.cells import Sheet, is_value
+from hydrosnow.io.tables.header import Column, find_body, split_unit
+from hydrosnow.io.tables.options import TableOptions
+from hydrosnow.io.tables.stations import NoSuchStation, is_same, number, pick
+from hydrosnow.io.tables.table import Station, Table
+from hydrosnow.io.text import decode, fold, matching_files, shown
+from hydrosnow.notes import Notes
+
+_STATION_COLUMNS = (
+    "station",
+    "station_id",
+    "station_name",
+    "estacion",
+    "codigo_estacion",
+    "gauge_id",
+    "site_no",
+    "site",
+)
+
+
+def read_table(
+    path: Path | str, options: TableOptions | None = None, notes: Notes | None = None, wanted: tuple[str, ...] = ()
+) -> Table:
+    """Read a text file, a workbook or an agency's export. A pattern joins the files that it matches.
+
+    `wanted` names columns that the caller will ask for, which tells a workbook's sheets apart.
+    """
+    path, options = Path(path), options or TableOptions()
+    files = matching_files(path)
+    tables, absent = [], []
+    for file in files:
+        try:
+            tables.append(_read_file(file, options, wanted))
+        except NoSuchStation as error:
+            absent.append(error)
+    if not tables:
+        raise absent[0]
+    table = tables[0] if len(tables) == 1 else _join(tables, path)
+    if notes is not None:
+        notes.files.extend(file for file in files if file not in notes.files)
+        station = table.station and f", station {table.station.name} ({table.station.code})".replace("  (", " (")
+        lacking = f"; {len(absent)} file(s) lack the station" if absent else ""
+        sentence = f"{path.name}: {table.description}{station or ''}; {len(table):,} rows{lacking}."
+        if sentence not in notes.read:
+            notes.read.append(sentence)
+            notes.warnings.extend(f"{file.path.name}: {warning}" for file in tables for warning in file.warnings)
+    return table
+
+
+def _read_file(path: Path, options: TableOptions, wanted: tuple[str, ...]) -> Table:
+    data, member = unpack(path, options.sheet)
+    name = Path(member or path).name
+    if workbook.is_workbook(data):
+        sheets = workbook.read_sheets(data, path)
+        if options.sheet and not (member and fold(options.sheet) in fold(member)):
+            sheets = [_named_sheet(sheets, options.sheet, path)]
+    else:
+        text, encoding = decode(data, path, options.encoding)
+        del data
+        if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
+            mend = "If the download failed, repeat it; or open the file in a spreadsheet and save it as .xlsx."
+            raise InputError("this is a web page, not a table.", mend, path)
+        lines, separator = delimited.split_lines(text, options.separator)
+        del text
+        if wide.is_archive(lines, separator):
+            coded = next((column for column in wanted if re.fullmatch(r"[\d-]+", column)), None)
+            return wide.read_archive(lines, separator, path, name, replace(options, station=options.station or coded))
+        sheets = [delimited.read_sheet(lines, separator, path, encoding)]
+    if reports := [sheet for sheet in sheets if dga.is_report(sheet)]:
+        return dga.read_report(reports, options)
+    table = _choose_sheet(sheets, options, wanted, path)
+    _recognise_camels(table, name)
+    return _one_station(table) if options.station else table
+
+
+def _named_sheet(sheets: list[Sheet], name: str, path: Path) -> Sheet:
+    found = [sheet for sheet in sheets if sheet.name == name] or [s for s in sheets if fold(s.name) == fold(name)]
+    if not found:
+        mend = suggest(name, [str(sheet.name) for sheet in sheets])
+        raise InputError(f"there is no sheet {shown(name)} with anything in it.", mend, path)
+    return found[0]
+
+
+def _as_table(sheet: Sheet, options: TableOptions) -> Table:
+    body = find_body(sheet, options.columns)
+    if not body.columns:
+        raise InputError("the file holds no table.", "Check that it was saved whole.", sheet.path)
+    described = "; ".join([sheet.format, *body.remarks])
+    return Table(
+        sheet.path, body.columns, body.lines, options, described, body.headed, sheet.separator, None, sheet.epoch_1904
+    )
+
+
+def _choose_sheet(sheets: list[Sheet], options: TableOptions, wanted: tuple[str, ...], path: Path) -> Table:
+    """The one sheet that holds a table, or the wanted columns, or is named after the station."""
+    if not sheets:
+        raise InputError("the workbook is empty.", "Check that it was saved whole.", path)
+    if options.station and (named := [sheet for sheet in sheets if fold(sheet.name) == fold(options.station)]):
+        return replace(_as_table(named[0], options), station=Station(str(named[0].name), ""))
+    if len(sheets) == 1:
+        return _as_table(sheets[0], options)
+    tables = {}
+    for sheet in sheets:
+        if sum(is_value(cell) for row in sheet.rows[:200] for cell in row) >= 2:
+            try:
+                tables[str(sheet.name)] = _as_table(sheet, options)
+            except InputError:
+                continue  # a sheet of notes
+    fitting = {name: table for name, table in tables.items() if all(table.find(column) for column in wanted)} or tables
+    if len(fitting) == 1:
+        return next(iter(fitting.values()))
+    names = ", ".join(fitting or (str(sheet.name) for sheet in sheets))
+    raise InputError(f"{len(fitting)} sheets hold a table that fits.", f"Pick one with `sheet:`: {names}.", path)
+
+
+def _recognise_camels(table: Table, name: str) -> None:
+    """CAMELS-CL heads a series with its gauge's code, and gives the variable and unit in the file's name."""
+    coded = [column for column in table.content if re.fullmatch(r"\d{7,8}", column.name)]
+    if coded and fold(table.columns[0]) == "date":
+        variable, unit = wide.camels_variable(name)
+        table.description = f"CAMELS-CL series, {table.description}"
+        for column in coded:
+            column.unit = column.unit or unit
+            column.aliases += (variable,) if variable else ()
+
+
+def _camels_station(path: Path) -> Station | None:
+    """The gauge that the attributes beside a CAMELS-CL series describe."""
+    attributes = path.with_name("catchment_attributes.csv")
+    if not attributes.is_file():
+        return None
+    lines, separator = delimited.split_lines(decode(unpack(attributes, None)[0], attributes)[0], None)
+    facts = {row[0]: row[1] for row in delimited.cells(lines[:200], separator) if len(row) > 1}
+    if "gauge_id" not in facts:
+        return None
+    return Station(facts.get("gauge_name", ""), facts["gauge_id"], area=number(facts.get("area_km2", "")))
+
+
+def _one_station(table: Table) -> Table:
+    """Keep one station's rows of a long table, or its column of a wide one."""
+    wanted = table.options.station
+    if table.station:
+        return table
+    labels = [found for name in _STATION_COLUMNS if (found := table.find(name))]
+    if labels:
+        texts = [table.text(label) for label in labels]
+        stations = [Station(name, code) for code, name in dict.fromkeys(zip(texts[0], texts[-1], strict=True))]
+        stations = [replace(s, name=s.code) if len(labels) == 1 else s for s in stations]
+        station = pick(stations, wanted, table.path)
+        rows = np.flatnonzero(np.array(texts[0]) == station.code)
+        content = [replace(c, cells=[c.cells[row] for row in rows]) for c in table.content if c.name not in labels]
+        return replace(table, content=content, lines=[table.lines[row] for row in rows], station=station)
+    names = table.value_columns
+    beside = _camels_station(table.path) if table.description.startswith("CAMELS") else None
+    stations = [beside if beside and beside.code == name else Station(split_unit(name)[0], name) for name in names]
+    if len(names) == 1 and not table.description.startswith("CAMELS"):
+        table.warnings.append(f"the file names no station, so it is taken to be {shown(wanted)}.")
+        return table
+    station = pick(stations, wanted, table.path)
+    content = [column for column in table.content if column.name == station.code or column.name not in names]
+    return replace(table, content=content, station=station)
+
+
+def _join(tables: list[Table], pattern: Path) -> Table:
+    """Stack files by the names of their columns."""
+    first = tables[0]
+    for table in tables[1:]:
+        if first.station and table.station and not is_same(first.station, table.station):
+            cause = f"it holds the station {table.station.name}, but {first.path.name} holds {first.station.name}."
+            raise InputError(cause, "Pick one with `station:`.", table.path)
+    columns: dict[tuple[str, int], Column] = {}
+    count = 0
+    for table in tables:
+        names = [fold(column.name) for column in table.content]
+        if count and not any(name == known for name in names for known, _ in columns):
+            raise InputError(f"it shares no column with {first.path.name}.", "Narrow the pattern.", table.path)
+        for place, (name, column) in enumerate(zip(names, table.content, strict=True)):
+            joined = columns.setdefault((name, names[:place].count(name)), replace(column, cells=[""] * count))
+            if column.unit and joined.unit and fold(column.unit) != fold(joined.unit):
+                cause = f"{shown(column.name)} is in {column.unit} here, and in {joined.unit} in an earlier file."
+                raise InputError(cause, "Convert the files to one unit.", table.path)
+            joined.cells.extend(column.cells)
+        count += len(table)
+        for joined in columns.values():
+            joined.cells.extend([""] * (count - len(joined.cells)))
+    return replace(
+        first,
+        path=pattern,
+        content=list(columns.values()),
+        lines=[line for table in tables for line in table.lines],
+        files=[table.path for table in tables for _ in table.lines],
+        description=f"{len(tables)} files joined, the first {first.description}",
+    )

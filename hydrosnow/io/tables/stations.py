@@ -1,0 +1,45 @@
+"""Picking one station from a file that holds several."""
+
+import re
+from pathlib import Path
+
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.tables.table import Station
+from hydrosnow.io.text import fold, shown
+
+
+class NoSuchStation(InputError):
+    """The file lacks the station. Among yearly files, others may have it."""
+
+
+def _code(text: str) -> str:
+    """A code without its leading zeros and the DGA's check digit."""
+    return fold(re.sub(r"-[\dkK]$", "", text.strip())).lstrip("0")
+
+
+def pick(stations: list[Station], wanted: str | None, path: Path) -> Station:
+    """The station with this name or code, or the only one."""
+    distinct = list({(_code(station.code), fold(station.name)): station for station in stations}.values())
+    found = [s for s in distinct if wanted is None or _code(wanted) == _code(s.code) or fold(wanted) == fold(s.name)]
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        mend = suggest(wanted, [name for s in distinct for name in (s.name, s.code) if name], 12)
+        raise NoSuchStation(f"there is no station {shown(wanted)} in the file.", mend, path)
+    listed = ", ".join(f"{s.name} ({s.code})" if s.name else s.code for s in found[:12]) + ", ..." * (len(found) > 12)
+    cause = f"{len(found)} stations are named {shown(wanted)}." if wanted else f"the file holds {len(found)} stations."
+    raise InputError(cause, f"Pick one with `station:` and its {'code' if wanted else 'name or code'}: {listed}.", path)
+
+
+def is_same(one: Station, other: Station) -> bool:
+    """Whether two records are of one station."""
+    return _code(one.code) == _code(other.code) if one.code and other.code else fold(one.name) == fold(other.name)
+
+
+def number(text: str) -> float | None:
+    """A coordinate, height or area from a file's heading, as a decimal or in degrees, minutes and seconds."""
+    parts = [float(part.replace(",", ".")) for part in re.findall(r"\d{1,9}(?:[.,]\d+)?", text)[:3]]
+    if not parts:
+        return None
+    value = sum(part / 60**place for place, part in enumerate(parts)) * (-1 if text.strip().startswith("-") else 1)
+    return None if value in (-9999, -999) else value

@@ -1,0 +1,185 @@
+"""A table that was read: its columns as numbers, text or times."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.tables.cells import time_part
+from hydrosnow.io.tables.dates import Stamps
+from hydrosnow.io.tables.header import Column, split_unit
+from hydrosnow.io.tables.numbers import CellError, decimal_marks, parse_numbers, shared_unit
+from hydrosnow.io.tables.options import TableOptions
+from hydrosnow.io.tables.time_columns import find_time, given_time, read_time
+from hydrosnow.io.text import fold, shown
+
+
+@dataclass(frozen=True)
+class Station:
+    """What an agency's file says of its station."""
+
+    name: str
+    code: str
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None  # m
+    area: float | None = None  # km²
+
+
+@dataclass
+class Table:
+    """Rows in the order of the file, or of the files that a pattern matched."""
+
+    path: Path
+    content: list[Column]
+    lines: list[int]
+    options: TableOptions = field(default_factory=TableOptions)
+    description: str = ""
+    headed: bool = True
+    separator: str | None = None
+    station: Station | None = None
+    epoch_1904: bool = False
+    files: list[Path] = field(default_factory=list)  # of each row, where several were joined
+    warnings: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def columns(self) -> list[str]:
+        """The names, as written. Without a header they are "1", "2" and so on."""
+        return [column.name for column in self.content]
+
+    @property
+    def value_columns(self) -> list[str]:
+        """The names of the columns that are no part of the time."""
+        timed = {column.name for column in self._time_parts.values()}
+        spare = ("year", "month", "day", "day_of_year", "hour", "stamp")
+        return [name for name in self.columns if name not in timed and (time_part(name) not in spare or name == "mm")]
+
+    @property
+    def has_time(self) -> bool:
+        """Whether any columns look like a time."""
+        return bool(self._time_parts)
+
+    def find(self, *names: str) -> str | None:
+        """The first of these names that the table has, ignoring case, accents, spaces and a unit."""
+        return next((found[0].name for name in names if (found := self._matches(name, strict=True))), None)
+
+    def unit(self, column: str) -> str | None:
+        """A column's unit, from its heading, the row of units or its cells."""
+        found = self.column(column)
+        return found.unit or shared_unit(found.cells)
+
+    def text(self, column: str) -> list[str]:
+        """A column's cells, without spaces around them."""
+        return [cell.strip() for cell in self.column(column).cells]
+
+    def numbers(self, column: str) -> np.ndarray:
+        """A column's values; NaN where they are missing."""
+        found = self.column(column)
+        try:
+            return parse_numbers(found.cells, self.options.missing, self.options.decimal, lambda: self._decimal_mark)
+        except CellError as error:
+            raise self.error(error.row, error.cause, error.mend, found.name) from None
+
+    def line(self, row: int) -> int:
+        """The line, or the sheet's row, on which a row of the table stands."""
+        return self.lines[row]
+
+    def error(self, row: int, cause: str, mend: str, column: str | None = None) -> InputError:
+        """An error that names a row's file and line."""
+        place = f"line {self.line(row)}" + (f", column {shown(column)}" if column else "")
+        return InputError(cause, mend, self.files[row] if self.files else self.path, place)
+
+    def times(self, utc_offset: float | None = None) -> pd.DatetimeIndex:
+        """Each row's stamp. Sub-daily stamps with a zone are moved to `utc_offset`, by default their standard time."""
+        local, offset = self.stamps.local, self._offsets
+        if offset is not None:
+            local = local - (offset - (offset.min() if utc_offset is None else round(utc_offset * 3600))).astype(
+                "m8[s]"
+            )
+        return pd.DatetimeIndex(local, name="time")
+
+    @property
+    def utc_offset(self) -> float | None:
+        """Hours from UTC of the standard time of sub-daily stamps, where it is known."""
+        return None if self._offsets is None else float(self._offsets.min()) / 3600
+
+    @cached_property
+    def stamps(self) -> Stamps:
+        """The times as they are written."""
+        if not self._time_parts:
+            mend = "Name it with `time:`. The columns are: " + ", ".join(self.columns[:20]) + "."
+            raise InputError("no column of dates was found.", mend, self.path)
+        try:
+            return read_time(self._time_parts, self.options.date_format, self.epoch_1904)
+        except CellError as error:
+            raise self.error(error.row, error.cause, error.mend) from None
+
+    def column(self, name: str) -> Column:
+        """The one column that a name means."""
+        found = self._matches(str(name))
+        if not found:
+            mend = suggest(name, self.columns) + ("" if self.headed else " Or name them all in `columns:`.")
+            raise InputError(f"there is no column {shown(name)}.", mend, self.path)
+        if any(other.cells != found[0].cells for other in found[1:]):
+            names = " and ".join(shown(column.name) for column in found[:4])
+            mend = "Give the whole heading or, if they are the same, rename one."
+            raise InputError(f"{shown(name)} fits several columns: {names}.", mend, self.path)
+        return found[0]
+
+    def _matches(self, name: str, strict: bool = False) -> list[Column]:
+        """The columns that fit a name best."""
+        folded = fold(name)
+        bare, unit = split_unit(name)
+        tests = (
+            lambda column: column.name == name,
+            lambda column: fold(column.name) == folded,
+            lambda column: fold(split_unit(column.name)[0]) == folded,
+            lambda column: any(folded in (fold(alias), fold(split_unit(alias)[0])) for alias in column.aliases),
+            lambda column: unit and fold(column.name) == fold(bare) and fold(column.unit) == fold(unit),
+            lambda column: folded.isdecimal() and column.name.lstrip("0") == folded.lstrip("0") != "",
+        )
+        found = next((found for test in tests if (found := [column for column in self.content if test(column)])), [])
+        if strict and len({column.name for column in found}) > 1:
+            self.column(name)  # refuses, unless they hold the same
+        return found
+
+    @cached_property
+    def _time_parts(self) -> dict[str, Column]:
+        if self.options.time:
+            return given_time([self.column(name) for name in self.options.time])
+        return find_time(self.content, self.headed)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        spread = max(1, len(self) // 2000)
+        marks = decimal_marks([cell for column in self.content for cell in column.cells[::spread]])
+        if not marks and self.separator == ";" and any("," in cell for c in self.content for cell in c.cells[::spread]):
+            return ","
+        return marks.pop() if len(marks) == 1 else None
+
+    @cached_property
+    def _offsets(self) -> np.ndarray | None:
+        """Seconds ahead of UTC for each row. A date names a day in any zone, so daily records have none."""
+        local, zone = self.stamps.local, self.options.time_zone
+        if (self.stamps.offset is None and zone is None) or np.ptp(local.astype(np.int64) % 86_400) == 0:
+            return None
+        if self.stamps.offset is not None:
+            return self.stamps.offset
+        if re.fullmatch(r"[-+]?[\d.]+", str(zone)):
+            return np.full(len(self), round(float(str(zone)) * 3600))
+        stamps = pd.DatetimeIndex(local)
+        # Of an hour that the clocks repeat, the first is summer time.
+        zoned = stamps.tz_localize(ZoneInfo(str(zone)), ambiguous=~stamps.duplicated(), nonexistent="NaT")
+        if zoned.hasnans:
+            row = int(np.argmax(zoned.isna()))
+            mend = "If the logger keeps standard time all year, give `time_zone:` as hours from UTC."
+            raise self.error(row, f"clocks in {zone} skipped {stamps[row]}.", mend)
+        return (local - zoned.tz_convert(None).to_numpy()).astype("m8[s]").astype(int)

@@ -1,0 +1,129 @@
+"""Which columns hold the time, and the stamps that they make together."""
+
+import re
+
+import numpy as np
+
+from hydrosnow.io.tables.cells import MONTHS, Kind, kind, time_part
+from hydrosnow.io.tables.dates import FIRST_YEAR, LAST_YEAR, Stamps, add_clocks, compose, full_year, parse_stamps
+from hydrosnow.io.tables.header import Column
+from hydrosnow.io.tables.numbers import CellError
+from hydrosnow.io.text import fold, shown
+
+PARTS = ("year", "month", "day", "hour", "minute")
+
+
+def _looks(column: Column, wanted: Kind) -> bool:
+    sample = column.cells[:: max(1, len(column.cells) // 15)]
+    return 2 * sum(kind(cell) is wanted for cell in sample) > len(sample)
+
+
+def find_time(columns: list[Column], headed: bool) -> dict[str, Column]:
+    """The time's columns by their part in it; empty if the table has none."""
+    named: dict[str, Column] = {}
+    for column in columns:
+        named.setdefault(time_part(column.name) or "", column)
+    dated = [column for column in columns if _looks(column, Kind.DATE)]
+    stamp = next((column for column in dated if time_part(column.name)), dated[0] if dated else None)
+    split = "year" in named and ("month" in named or "day_of_year" in named)
+    if stamp is None and not split:
+        stamp = named.get("stamp") or (named.get("day") if "year" not in named else None)
+        if stamp is None and columns[0].name in ("1", "column 1"):
+            if parts := ({} if headed else _unnamed_parts(columns)):
+                return parts
+            stamp = columns[0] if re.fullmatch(r"(18|19|20)\d{6}(\d{2,4})?", columns[0].cells[0].strip()) else None
+    if stamp is not None:
+        clock = next((column for column in columns if _looks(column, Kind.CLOCK)), named.get("hour"))
+        timed = any(":" in cell and not re.search(r"\b00:00(:00)?$", cell) for cell in stamp.cells[:50])
+        if clock is None or timed or (len(set(stamp.cells)) == len(stamp.cells) > 2):
+            return {"stamp": stamp}
+        return {"stamp": stamp, "hour": clock} | ({"minute": named["minute"]} if _has_minutes(columns, named) else {})
+    if not split:
+        return {}
+    parts = {part: named[part] for part in ("year", "month", "day", "hour") if part in named}
+    if "day" not in parts and "day_of_year" in named:
+        parts["day_of_year"] = named["day_of_year"]
+    if "hour" not in parts and (clock := next((column for column in columns if _looks(column, Kind.CLOCK)), None)):
+        parts["hour"] = clock
+    return parts | ({"minute": named["minute"]} if _has_minutes(columns, named) else {})
+
+
+def _has_minutes(columns: list[Column], named: dict[str, Column]) -> bool:
+    """`min` is also a minimum, so it must follow the hour."""
+    places = {id(column): place for place, column in enumerate(columns)}
+    return "hour" in named and "minute" in named and places[id(named["minute"])] == places[id(named["hour"])] + 1
+
+
+def _unnamed_parts(columns: list[Column]) -> dict[str, Column]:
+    """Year, month, day and hour in the first columns, as far as is needed to tell the rows apart."""
+    ranges = ((FIRST_YEAR, LAST_YEAR), (1, 12), (1, 31), (0, 24), (0, 59))
+    parts: dict[str, Column] = {}
+    for part, (low, high), column in zip(PARTS, ranges, columns[:-1], strict=False):
+        if not all(
+            re.fullmatch(r"\s*\d{1,4}(\.0*)?\s*", cell) and low <= float(cell) <= high for cell in set(column.cells)
+        ):
+            break
+        parts[part] = column
+        if len(parts) > 1 and len(set(zip(*(c.cells for c in parts.values()), strict=True))) > 0.9 * len(column.cells):
+            return parts
+    return {}
+
+
+def given_time(columns: list[Column]) -> dict[str, Column]:
+    """The parts that the columns of `time:` play."""
+    if len(columns) == 1 or _looks(columns[0], Kind.DATE) or len(columns[0].cells[0].strip()) in (5, 8):
+        return dict(zip(("stamp", "hour", "minute"), columns, strict=False))
+    named = [time_part(column.name) for column in columns]
+    if len(set(named)) == len(named) and "year" in named and not {None, "stamp"} & set(named):
+        return {str(part): column for part, column in zip(named, columns, strict=True)}
+    return dict(zip(PARTS, columns, strict=False))
+
+
+def read_time(parts: dict[str, Column], date_format: str | None, epoch_1904: bool) -> Stamps:
+    """The stamp of each row."""
+    stamps = parse_stamps(parts["stamp"].cells, date_format, epoch_1904) if "stamp" in parts else _split_days(parts)
+    if "hour" not in parts:
+        return stamps
+    hours = parts["hour"].cells
+    if not any(":" in cell for cell in hours[:50]):
+        numbers = _whole(parts["hour"], fractions=True)
+        if numbers.max() >= 100:
+            minutes = numbers // 100 * 60 + numbers % 100  # HHMM
+        elif numbers.max() <= 1 and (numbers % 1).any():
+            minutes = numbers * 1440  # a spreadsheet's share of the day
+        else:
+            minutes = numbers * 60 + (_whole(parts["minute"]) if "minute" in parts else 0)
+        hours = [f"{minute // 60}:{minute % 60:02}" for minute in np.round(minutes).astype(int).tolist()]
+    return add_clocks(stamps, hours)
+
+
+def _whole(column: Column, fractions: bool = False) -> np.ndarray:
+    found = {}
+    for cell in dict.fromkeys(column.cells):
+        text = cell.strip().replace(",", ".")
+        if re.fullmatch(r"\d{1,4}(\.\d*)?" if fractions else r"\d{1,4}(\.0*)?|\d\.\d+[eE]\+?0?\d", text):
+            found[cell] = float(text)
+        elif fold(cell) in MONTHS:
+            found[cell] = MONTHS[fold(cell)]
+        else:
+            cause = f"{shown(cell)} in the column '{column.name}' is no part of a date."
+            raise CellError(column.cells.index(cell), cause, "Correct it, or name the time's columns with `time:`.")
+    return np.array([found[cell] for cell in column.cells], float)
+
+
+def _split_days(parts: dict[str, Column]) -> Stamps:
+    year = full_year(_whole(parts["year"]))
+    ones = np.ones_like(year)
+    if "day_of_year" in parts and "day" not in parts:
+        first = compose(year, ones, ones)
+        days = first + ((_whole(parts["day_of_year"]) - 1) * 86_400).astype("timedelta64[s]")
+        days[days.astype("datetime64[Y]") != first.astype("datetime64[Y]")] = np.datetime64("NaT")
+    else:
+        month = _whole(parts["month"]) if "month" in parts else ones
+        days = compose(year, month, _whole(parts["day"]) if "day" in parts else ones)
+    if np.isnat(days).any():
+        row = int(np.argmax(np.isnat(days)))
+        written = ", ".join(f"{part} {column.cells[row].strip()}" for part, column in parts.items())
+        raise CellError(row, f"{written} is no day of the calendar.", "Correct the date, or delete the row.")
+    monthly = not {"day", "day_of_year"} & set(parts)
+    return Stamps(days, "dates split over " + ", ".join(column.name for column in parts.values()), monthly=monthly)

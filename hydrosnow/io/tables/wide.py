@@ -1,0 +1,83 @@
+"""National archives with a column for each station: CR2's and CAMELS-CL's. Only the wanted column is kept."""
+
+import re
+from pathlib import Path
+
+from hydrosnow.errors import InputError
+from hydrosnow.io.tables.cells import Kind, kind
+from hydrosnow.io.tables.delimited import cells
+from hydrosnow.io.tables.header import Column
+from hydrosnow.io.tables.options import TableOptions
+from hydrosnow.io.tables.stations import number, pick
+from hydrosnow.io.tables.table import Station, Table
+from hydrosnow.io.text import fold
+
+# CR2 names its archives by CMIP's variable names, and says the unit nowhere else in them.
+_CR2_NAMES = {
+    "pr": ("precipitation", "mm"),
+    "tas": ("temperature", "degC"),
+    "tasmax": ("temperature_max", "degC"),
+    "tasmin": ("temperature_min", "degC"),
+    "qflx": ("discharge", "m3/s"),
+}
+_CAMELS_NAMES = {
+    r"q_m3s|streamflow_m3s": ("discharge", "m3/s"),
+    r"q_mm|streamflow_mm": ("discharge", "mm"),
+    r"precip_": ("precipitation", "mm"),
+    r"tmin_": ("temperature_min", "degC"),
+    r"tmax_": ("temperature_max", "degC"),
+    r"tmean_": ("temperature", "degC"),
+    r"pet_": ("potential_evaporation", "mm"),
+}
+
+
+def is_archive(lines: list[str], separator: str) -> bool:
+    """Station codes across the first row, and dates down the first column."""
+    head = next(cells(lines[:1], separator))
+    if len(head) < 2 or fold(head[0]) not in ("codigoestacion", "gaugeid"):
+        return False
+    return any(row and kind(row[0]) is Kind.DATE for row in cells(lines[1:40], separator))
+
+
+def read_archive(lines: list[str], separator: str, path: Path, name: str, options: TableOptions) -> Table:
+    """One station's series, with its place and height where the archive gives them."""
+    top = list(cells(lines[:40], separator))
+    first = next(n for n, row in enumerate(top) if row and kind(row[0]) is Kind.DATE)
+    facts = {fold(row[0]): row for row in top[:first] if len(row) == len(top[0])}
+
+    def fact(label: str, place: int) -> str:
+        return facts[label][place].strip() if label in facts else ""
+
+    stations = [
+        Station(
+            fact("nombre", n), code.strip(), *(number(fact(label, n)) for label in ("latitud", "longitud", "altura"))
+        )
+        for n, code in enumerate(top[0])
+    ]
+    station = pick([found for found in stations[1:] if found.code], options.station, path)
+    place, width = stations.index(station), len(stations)
+    dates, values, numbers = [], [], []
+    for line_number, line in enumerate(lines[first:], first + 1):
+        if '"' not in line and separator != " " and line.count(separator) == width - 1:
+            row = line.split(separator, place + 1)
+        elif not line.strip(separator + " "):
+            continue
+        elif len(row := next(cells([line], separator))) != width:
+            cause = f"the row has {len(row)} cells, where {width} are expected."
+            raise InputError(cause, "Download the archive again.", path, f"line {line_number}")
+        dates.append(row[0])
+        values.append(row[place])
+        numbers.append(line_number)
+    cr2 = "codigoestacion" in facts
+    match = re.search(r"cr2_([a-z]+?)(?:Daily|Amon|Day)", name)
+    variable, unit = _CR2_NAMES.get(match[1], (None, None)) if match else camels_variable(name)
+    column = Column(station.code, values, unit, tuple(filter(None, (variable, station.name))))
+    described = "CR2 national archive" if cr2 else "CAMELS-CL archive"
+    return Table(
+        path, [Column("time", dates), column], numbers, options, described, separator=separator, station=station
+    )
+
+
+def camels_variable(name: str) -> tuple[str | None, str | None]:
+    """The variable and unit that a CAMELS-CL file's name gives."""
+    return next((found for pattern, found in _CAMELS_NAMES.items() if re.search(pattern, name.lower())), (None, None))

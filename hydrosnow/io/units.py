@@ -1,0 +1,168 @@
+"""Units as people and CF files write them, converted to the registry's."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hydrosnow.variables import Variable
+
+DAY = 86_400.0
+Powers = tuple[int, int, int]  # of metres, kilograms and seconds
+
+_NONE, _LENGTH, _MASS, _TIME = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)
+_VOLUME, _SPEED, _FLOW, _PRESSURE = (3, 0, 0), (1, 0, -1), (3, 0, -1), (-1, 1, -2)
+_ENERGY, _POWER, _DOSE, _FLUX = (2, 1, -2), (2, 1, -3), (0, 1, -2), (0, 1, -3)
+_WORDS: dict[str, tuple[float, Powers]] = {
+    word: (factor, powers)
+    for words, factor, powers in (
+        ("m meter meters metre metres metro metros mts masl msnm", 1, _LENGTH),
+        ("mm millimeter millimeters millimetre millimetres milimetro milimetros", 1e-3, _LENGTH),
+        ("cm", 1e-2, _LENGTH),
+        ("hm", 1e2, _LENGTH),
+        ("km", 1e3, _LENGTH),
+        ("in inch inches", 0.0254, _LENGTH),
+        ("ft feet foot", 0.3048, _LENGTH),
+        ("ha", 1e4, (2, 0, 0)),
+        ("l lt lts litre litres liter liters litros", 1e-3, _VOLUME),
+        ("kg", 1, _MASS),
+        ("s sec seg second seconds segundo", 1, _TIME),
+        ("min minute minutes minutos", 60, _TIME),
+        ("h hr hrs hour hours hora horas", 3600, _TIME),
+        ("d day days dia dias", DAY, _TIME),
+        ("month mon mes", 30 * DAY, _TIME),  # rescaled to each month's own length
+        ("yr year ano", 365.25 * DAY, _TIME),
+        ("cumec cumecs cms", 1, _FLOW),
+        ("cfs", 0.3048**3, _FLOW),
+        ("lps", 1e-3, _FLOW),
+        ("kt kn kts knot knots nudos", 1852 / 3600, _SPEED),
+        ("mph", 0.44704, _SPEED),
+        ("kmh kph", 1 / 3.6, _SPEED),
+        ("pa", 1, _PRESSURE),
+        ("hpa mb mbar millibar", 100, _PRESSURE),
+        ("kpa", 1e3, _PRESSURE),
+        ("bar", 1e5, _PRESSURE),
+        ("mmhg", 133.322, _PRESSURE),
+        ("w watt watts", 1, _POWER),
+        ("kw", 1e3, _POWER),
+        ("j", 1, _ENERGY),
+        ("kj", 1e3, _ENERGY),
+        ("mj", 1e6, _ENERGY),
+        ("wh", 3600, _ENERGY),
+        ("kwh", 3.6e6, _ENERGY),
+        ("cal", 4.184, _ENERGY),
+        ("ly langley langleys", 41_840, _DOSE),
+        ("% percent pct", 0.01, _NONE),
+        ("fraction", 1, _NONE),
+        ("okta oktas octas octavos", 1 / 8, _NONE),
+        ("tenths", 0.1, _NONE),
+    )
+    for word in words.split()
+}
+_TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
+_TEMPERATURE = re.compile(
+    r"(?:°|o|deg(?:rees?)?|grados?)?[ _.]*(c(?:elsius|entigrados)?|k(?:elvins?)?|f(?:ahrenheit)?)"
+)
+_TERM = re.compile(r"\s*(/)?\s*(?:(\d+(?:\.\d+)?)\s*)?([a-z%]+)([-+]?\d)?[\s.*·]*")
+_EXAMPLES = {
+    "mm": "mm, mm/day, mm/h, m or kg m-2 s-1",
+    "degC": "degC, K or degF",
+    "%": "% or fraction",
+    "1": "fraction, % or oktas",
+    "m s-1": "m/s, km/h or knots",
+    "W m-2": "W/m2, MJ/m2/day or J/m2",
+    "Pa": "Pa, hPa or kPa",
+    "h": "h, min or s",
+    "m3 s-1": "m3/s, l/s, mm/day or cfs",
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """SI value = factor × value + offset; temperatures go to °C, and have no powers."""
+
+    factor: float
+    powers: Powers | None
+    offset: float = 0.0
+    per_month: bool = False
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str) -> Unit | None:
+    """The unit that a text names, or None."""
+    plain = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°")).lower().replace("−", "-")
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter)).strip(" ()[]")
+    plain = plain.removeprefix("a") if plain.startswith("a°") else plain  # ° after a wrong decoding
+    if plain in ("1", "-", "0-1", "0 - 1"):
+        return Unit(1, _NONE)
+    if match := _TEMPERATURE.fullmatch(plain):
+        factor, offset = _TEMPERATURES[match[1][0]]
+        return Unit(factor, None, offset)
+    plain = re.sub(r"\*\*|[\^{}]|of water( equivalent)?|\bw\.? ?e\b\.?|\ba\.?s\.?l\b\.?|s\.n\.m\.?", "", plain)
+    plain = re.sub(r"^(h|hr|hours|horas) ?/ ?(d|day|dia)$", "h", plain)  # of sunshine, in a daily record
+    plain = re.sub(r"\b(per|por)\b", "/", plain.replace("_", " ")).strip()
+    factor, powers, position, per_month = 1.0, np.zeros(3, int), 0, False
+    while position < len(plain) <= 40:
+        term = _TERM.match(plain, position)
+        if not term or term[3] not in _WORDS or (term[2] and not 0 < float(term[2]) < 1e7):
+            return None
+        power = int(term[4] or 1)
+        power = -abs(power) if term[1] else power
+        size, base = _WORDS[term[3]]
+        factor *= (float(term[2] or 1) * size) ** power
+        powers += power * np.array(base)
+        per_month |= size == 30 * DAY and power < 0
+        position = term.end()
+    return Unit(factor, (int(powers[0]), int(powers[1]), int(powers[2])), 0.0, per_month) if position else None
+
+
+def convert(
+    values: np.ndarray,
+    unit: str,
+    variable: Variable,
+    seconds: float | np.ndarray = DAY,
+    area: float | None = None,
+    month_days: float | np.ndarray = 30.4375,
+) -> np.ndarray:
+    """Values in the variable's unit, where each covers `seconds`. A depth becomes a flow over `area` km².
+
+    Raises ValueError("The cause. The mend.") for a unit that is unknown or of another kind.
+    """
+    given, wanted = parse(unit), parse(variable.unit)
+    examples = f"Use a unit such as {_EXAMPLES.get(variable.unit, variable.unit)}."
+    if given is None or wanted is None:
+        raise ValueError(f"the unit '{unit}' is unknown. {examples}")
+    if given.powers is None and wanted.powers is None:
+        return values * given.factor + given.offset
+    scale = given.powers and wanted.powers and _scale(given.powers, wanted.powers, variable, seconds, area)
+    if scale is None:
+        raise ValueError(f"'{unit}' is not a unit of {variable.name.replace('_', ' ')}. {examples}")
+    return values * (given.factor / wanted.factor * scale * (30 / month_days if given.per_month else 1))
+
+
+def is_amount(unit: str, variable: Variable) -> bool:
+    """Whether values in this unit add up over time, as mm do and mm/h do not."""
+    one = np.ones(1)
+    changes = convert(one, unit, variable, 1.0, 1.0) != convert(one, unit, variable, 2.0, 1.0)
+    return bool(changes[0]) != (variable.kind == "sum")
+
+
+def _scale(
+    given: Powers, wanted: Powers, variable: Variable, seconds: float | np.ndarray, area: float | None
+) -> float | np.ndarray | None:
+    scale = 1.0
+    if given[:2] == (-2, 1) and wanted in (_LENGTH, _FLOW):  # a kilogram of water on a square metre is a millimetre
+        given, scale = (1, 0, given[2]), 1e-3
+    if wanted == _FLOW and given[:2] == (1, 0):
+        if not area:
+            raise ValueError("a depth of runoff needs the area that drains to the gauge. Give the flow in m3/s.")
+        given, scale = (3, 0, given[2]), scale * area * 1e6
+    if given == wanted:
+        return scale
+    if given[:2] == wanted[:2] and variable.kind == "sum" and given[2] == wanted[2] - 1:
+        return scale * seconds if given != _NONE else None  # sunshine in % is of the daylight, not of the day
+    if given[:2] == wanted[:2] and wanted in (_FLOW, _FLUX) and given[2] == wanted[2] + 1:
+        return scale / seconds
+    return None
