@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydrosnow.io.geography import Geography
+
+OUTLET = "outlet"  # the name of an outlet that has no gauge
+
 
 @dataclass(frozen=True)
 class Units:
@@ -50,6 +54,15 @@ class Footprint:
 
 
 @dataclass(frozen=True)
+class GlacierShares:
+    """How the ice of each glacier unit divides among the glaciers. A unit's shares add up to 1."""
+
+    unit: np.ndarray
+    glacier: np.ndarray  # numbered from 0, one for each outline that reaches into the basin
+    share: np.ndarray
+
+
+@dataclass(frozen=True)
 class Layout:
     """The land of a basin."""
 
@@ -58,6 +71,8 @@ class Layout:
     zones: tuple[str, ...]  # names that parameters can be given by
     covers: tuple[str, ...]  # likewise: "ground", "glacier" and the land-cover classes
     footprint: Footprint | None = None  # None where the basin has no outline
+    geography: Geography | None = None  # None where the basin has no map
+    glacier_shares: GlacierShares | None = None  # None where single glaciers are not known
 
     @property
     def area(self) -> float:

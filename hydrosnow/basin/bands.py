@@ -1,0 +1,187 @@
+"""Elevation bands from a table: of the bands themselves, or of the basin's hypsometry."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.config.basin import BasinConfig
+from hydrosnow.errors import InputError
+from hydrosnow.io.tables import Table, read_table
+from hydrosnow.notes import Notes
+
+BAND_HEIGHT = 200.0  # m, unless the basin file says otherwise
+
+_ELEVATION = ("elevation", "elevation_mean", "mean_elevation", "z_mean", "mean", "z", "altitude",
+              "elev", "elevacion", "altitud", "cota")  # fmt: skip
+_BOTTOM = ("elevation_min", "min_elevation", "z_min", "min", "bottom", "lower", "cota_min")
+_TOP = ("elevation_max", "max_elevation", "z_max", "max", "top", "upper", "cota_max")
+_AREA = ("area", "superficie")
+_SHARE = ("fraction", "area_fraction", "share", "a_rel", "relative_area")
+_ICE = ("glacier_area", "ice_area", "area_glaciar", "area_glacier")
+_PERCENTILE = ("percentile", "percentil", "quantile", "percent", "cumulative_area", "area_below", "area_above")
+_METRES = {"m": 1.0, "masl": 1.0, "msnm": 1.0, "km": 1000.0, "ft": 0.3048}
+_SQUARE_KILOMETRES = {"km2": 1.0, "m2": 1e-6, "ha": 0.01, "mi2": 2.589988}
+_LARGEST = 7e6  # km², the Amazon
+
+
+@dataclass(frozen=True)
+class Bands:
+    """One entry for each band, in the table's order."""
+
+    elevation: np.ndarray  # m
+    area: np.ndarray  # km², ice included
+    ice: np.ndarray  # km²
+
+
+class _Columns:
+    """A table's columns, by any of their usual names, in the model's units."""
+
+    def __init__(self, path: Path, notes: Notes) -> None:
+        self.path, self.table = path, read_table(path, notes=notes)
+        self.used: list[str] = []
+
+    def get(self, names: tuple[str, ...], units: dict[str, float], low: float, high: float) -> np.ndarray | None:
+        table: Table = self.table
+        column = table.find(*names)
+        unit = table.unit(column) if column is not None else None
+        for suffix in units if column is None else ():
+            if (column := table.find(*(f"{name}_{suffix}" for name in names))) is not None:
+                unit = suffix
+                break
+        if column is None:
+            return None
+        spelt = (unit or "").casefold().translate(str.maketrans("²", "2", " ^.*-"))
+        if units and spelt and spelt not in units:
+            mend = f"Use one of: {', '.join(units)}."
+            raise InputError(f"the unit '{unit}' is not known here.", mend, self.path, f"column '{column}'")
+        values = table.numbers(column) * units.get(spelt, 1.0)
+        self.used.append(column)
+        for row in np.flatnonzero(~((values >= low) & (values <= high)))[:1]:
+            cause = "the value is missing." if np.isnan(values[row]) else f"{values[row]:g} is not possible."
+            mend = f"Give a number from {low:g} to {high:g}" + (f" {next(iter(units))}" if units else "")
+            mend += ", or name another unit in the header." if units else "."
+            raise InputError(cause, mend, self.path, f"line {table.line(row)}, column '{column}'")
+        return values
+
+    def heights(self, names: tuple[str, ...]) -> np.ndarray | None:
+        return self.get(names, _METRES, -500, 9000)
+
+    def areas(self, names: tuple[str, ...]) -> np.ndarray | None:
+        return self.get(names, _SQUARE_KILOMETRES, 0, _LARGEST)
+
+    def lacks(self, name: str, mend: str) -> InputError:
+        return InputError(f"there is no {name} column.", mend, self.path)
+
+
+def read_bands(config: BasinConfig, notes: Notes) -> Bands:
+    """The bands of `bands:` or `hypsometry:`."""
+    path = config.bands or config.hypsometry
+    assert path is not None
+    columns = _Columns(path, notes)
+    elevation, bottom, top = (columns.heights(names) for names in (_ELEVATION, _BOTTOM, _TOP))
+    if elevation is None:
+        if bottom is None or top is None:
+            raise columns.lacks("elevation", "Name the columns elevation (m), area (km2) and glacier_area (km2).")
+        elevation = (bottom + top) / 2
+    percentile = columns.get(_PERCENTILE, {}, 0, _LARGEST) if config.hypsometry else None
+    if percentile is not None:
+        bottom, top, area = _classes_of_curve(elevation, percentile, config, columns)
+        bands = Bands((bottom + top) / 2, area, np.zeros(len(area)))
+    else:
+        bands = _table_of_areas(elevation, config, columns, notes)
+    if percentile is not None or config.band_height or config.band_count:
+        if bottom is None or top is None or np.any(top < bottom):
+            mend = "Add the columns elevation_min and elevation_max, or leave out band_height and band_count."
+            raise InputError("the classes have no limits, so they cannot be cut into other bands.", mend, path)
+        bands = _recut(bands, bottom, top, config)
+    notes.read.append(
+        f"{path.name}: {np.count_nonzero(bands.area)} bands of {bands.area.sum():,.1f} km² in all, "
+        f"{bands.ice.sum():,.1f} km² of it ice, from the columns {', '.join(columns.used)}."
+    )
+    return bands
+
+
+def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: _Columns, notes: Notes) -> Bands:
+    path = columns.path
+    area = columns.areas(_AREA)
+    if area is None:
+        share = columns.get(_SHARE, {}, 0, 100)
+        if share is None:
+            raise columns.lacks("area", "Add a column area (km2), or a column fraction with basin.area.")
+        if config.area is None:
+            raise InputError("the table gives shares of the area.", "Add the basin's km² as basin.area.", path)
+        if min(abs(share.sum() - 1), abs(share.sum() / 100 - 1)) > 0.05:
+            raise InputError(f"the shares add up to {share.sum():g}.", "Make them add up to 1, or to 100.", path)
+        area = share / share.sum() * config.area
+    if area.sum() <= 0:
+        raise InputError("no band has any area.", "Give each band's area in km².", path)
+    rising = np.diff(area[np.argsort(elevation)])
+    if config.hypsometry and len(area) > 3 and rising.any() and (np.all(rising >= 0) or np.all(rising <= 0)):  # noqa: SIM102
+        if config.area is None or abs(area.sum() / config.area - 1) > 0.05:
+            mend = "If it is, name the column cumulative_area. If not, give the basin's km² as basin.area."
+            raise InputError("the area changes one way with elevation, so it may be cumulative.", mend, path)
+    ice = _ice(area, columns, notes)
+    scale = config.area / area.sum() if config.area else 1.0
+    if not 0.8 < scale < 1.25:
+        cause = f"the bands add up to {area.sum():g} km², but basin.area is {config.area:g} km²."
+        raise InputError(cause, "Check the units, or name the column fraction if it holds shares.", path)
+    if abs(scale - 1) > 1e-6:
+        notes.assumed.append(f"The bands' {area.sum():,.1f} km² were scaled to basin.area, {config.area:g} km².")
+    return Bands(elevation, area * scale, ice * scale)
+
+
+def _ice(area: np.ndarray, columns: _Columns, notes: Notes) -> np.ndarray:
+    ice = columns.areas(_ICE)
+    if ice is None:
+        share = columns.get(("glacier_fraction", "fraction_glacier"), {}, 0, 1)
+        ice = None if share is None else share * area
+    if ice is None:
+        for name in (name for name in columns.table.columns if "glac" in name.casefold()):
+            mend = "Name it glacier_area (km2) or glacier_fraction (0 to 1), or remove it."
+            raise InputError("this column seems to give ice, but not how.", mend, columns.path, f"column '{name}'")
+        notes.assumed.append(f"{columns.path.name} has no glacier_area column, so the basin has no ice.")
+        return np.zeros(len(area))
+    for row in np.flatnonzero(ice > area * (1 + 1e-9))[:1]:
+        cause = f"the glacier area, {ice[row]:g} km², is above the band's, {area[row]:g} km²."
+        raise InputError(cause, "A band's area includes its ice.", columns.path, f"line {columns.table.line(row)}")
+    return np.minimum(ice, area)
+
+
+def _classes_of_curve(
+    elevation: np.ndarray, percentile: np.ndarray, config: BasinConfig, columns: _Columns
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The bottom, top and area between neighbouring points of a curve of the area below, or above, each height."""
+    path, in_areas = columns.path, "area" in columns.used[-1].casefold()
+    falling = len(elevation) > 1 and percentile[elevation.argmin()] > percentile[elevation.argmax()]
+    order = np.lexsort((-percentile if falling else percentile, elevation))
+    step = np.diff(percentile[order]) * (-1 if falling else 1)
+    for row in order[1:][step < 0][:1]:
+        cause = "the curve turns back: elevation must change one way along it."
+        raise InputError(cause, "Check this row and its neighbours.", path, f"line {columns.table.line(row)}")
+    if not step.any() or percentile.min() > 0 or not (in_areas or percentile.max() in (1, 100)):
+        raise InputError("the curve does not span the basin.", "Give it from 0 to 100% of the area.", path)
+    if config.area is None and (not in_areas or percentile.max() in (1, 100)):
+        raise InputError("percentiles do not tell the basin's size.", "Add its km² as basin.area.", path)
+    if config.area is None:
+        columns.used.pop()
+    total = config.area or np.max(columns.areas(_PERCENTILE))  # type: ignore[arg-type]
+    return elevation[order][:-1], elevation[order][1:], step / step.sum() * total
+
+
+def _recut(classes: Bands, bottom: np.ndarray, top: np.ndarray, config: BasinConfig) -> Bands:
+    """Cut classes, each spread evenly from its bottom to its top, into bands of equal height or equal area."""
+    top = np.maximum(top, bottom + 1e-6)
+    if config.band_count:
+        heights = np.unique(np.concatenate([bottom, top]))
+        below = np.clip((heights[:, None] - bottom) / (top - bottom), 0, 1) @ classes.area
+        edges = np.interp(np.linspace(0, below[-1], config.band_count + 1), below, heights)
+    else:
+        height = config.band_height or BAND_HEIGHT
+        edges = np.arange(np.floor(bottom.min() / height), np.ceil(top.max() / height) + 1) * height
+    low, high = np.clip(edges[:-1, None], bottom, top), np.clip(edges[1:, None], bottom, top)
+    share = (high - low) / (top - bottom)
+    area = share @ classes.area
+    kept = area > 1e-9 * area.sum()
+    moment = (share * (classes.elevation + (low + high - bottom - top) / 2)) @ classes.area
+    return Bands(moment[kept] / area[kept], area[kept], (share @ classes.ice)[kept])

@@ -1,0 +1,88 @@
+"""Derived basins, kept in the user's cache under a digest of all that they are made from."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.basin import BasinConfig
+from hydrosnow.config.gauges import GaugeConfig
+from hydrosnow.config.nodes import NodeConfig
+from hydrosnow.io.rasters import local_files, with_sidecars
+from hydrosnow.notes import Notes
+from hydrosnow.resources import PACKAGE, cache_folder
+from hydrosnow.routing.network import Network
+
+KEPT = 16  # basins; the least recently used go
+_CODE = ("basin/*.py", "io/geography.py", "io/rasters.py", "io/vectors.py", "routing/network.py")
+_LIBRARIES = ("numpy", "pyflwdir", "pyproj", "rasterio")
+_NODE_KEYS = {"name", "kind", "location", "area", "to", "source", "share"}  # flows and rules do not shape the network
+
+
+def derived_basin(
+    config: BasinConfig, gauges: Sequence[GaugeConfig], nodes: Sequence[NodeConfig], notes: Notes, file: Path | None
+) -> tuple[Layout, Network]:
+    """The basin of a DEM, derived now or before, with the same notes either way."""
+    inputs, folder = _inputs(config), cache_folder("basins")
+    entry = folder / f"{_digest(config, gauges, nodes, inputs)}.pickle" if folder else None
+    found = _load(entry) if entry else None
+    if found is None:
+        from hydrosnow.basin.distributed import derive  # the GIS libraries take a second to import
+
+        said = Notes(files=inputs)
+        found = (*derive(config, gauges, nodes, said, file), said)
+        if entry:
+            _save(found, entry)
+    layout, network, said = found
+    for kind, items in vars(said).items():
+        getattr(notes, kind).extend(dict.fromkeys(items))
+    return layout, network
+
+
+def _inputs(config: BasinConfig) -> list[Path]:
+    named = [*(config.dem or ()), config.outline, config.glaciers, *(config.ice_thickness or ())]
+    named += [*config.land_cover.file, config.land_cover.table] if config.land_cover else []
+    named += [config.zones.file] if config.zones else []
+    return [part for path in local_files([path for path in named if path]) for part in with_sidecars(path)]
+
+
+def _digest(config: BasinConfig, gauges: Sequence[GaugeConfig], nodes: Sequence[NodeConfig], inputs: list[Path]) -> str:
+    settings = (
+        config.model_dump(),
+        [(gauge.name, gauge.location, gauge.area) for gauge in gauges],
+        [node.model_dump(include=_NODE_KEYS) for node in nodes],
+        [version(library) for library in _LIBRARIES],
+        inputs,
+    )
+    digest = hashlib.sha256(repr(settings).encode())
+    for path in [*inputs, *(source for pattern in _CODE for source in sorted(PACKAGE.glob(pattern)))]:
+        with path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:32]
+
+
+def _load(entry: Path) -> tuple[Layout, Network, Notes] | None:
+    """An entry is this user's own, like the compiled kernels beside it. One that is damaged is derived again."""
+    try:
+        content = entry.read_bytes()
+        os.utime(entry)
+    except OSError:
+        return None
+    return pickle.loads(content[32:]) if hashlib.sha256(content[32:]).digest() == content[:32] else None
+
+
+def _save(basin: tuple[Layout, Network, Notes], entry: Path) -> None:
+    content = pickle.dumps(basin, pickle.HIGHEST_PROTOCOL)
+    with (
+        contextlib.suppress(OSError),
+        tempfile.TemporaryDirectory(dir=entry.parent) as staging,
+    ):  # a full disk only costs time
+        (Path(staging) / entry.name).write_bytes(hashlib.sha256(content).digest() + content)
+        (Path(staging) / entry.name).replace(entry)
+        for old in sorted(entry.parent.glob("*.pickle"), key=lambda path: path.stat().st_mtime)[:-KEPT]:
+            old.unlink()

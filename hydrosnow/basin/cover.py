@@ -1,0 +1,125 @@
+"""What lies on each pixel: ice and its thickness, the land cover, and the user's zones."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from hydrosnow.config.basin import BasinConfig, LandCoverConfig, ZonesConfig
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.geography import Grid
+from hydrosnow.io.rasters import Mosaic
+from hydrosnow.io.tables import read_table
+from hydrosnow.io.vectors import is_vector, read_polygons
+from hydrosnow.notes import Notes
+
+GROUND, GLACIER = 0, 1
+_THICKEST = 5000.0  # m of ice
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Of each pixel of the basin."""
+
+    names: tuple[str, ...]
+    index: np.ndarray  # into `names`
+    glacier: np.ndarray  # which glacier, from 0; −1 off the ice
+    thickness: np.ndarray  # m; NaN where unknown or off the ice
+
+
+def read_cover(config: BasinConfig, crs: str | None, grid: Grid, inside: np.ndarray, notes: Notes) -> Cover:
+    """Ice comes from `glaciers`, else from `ice_thickness`, else from a land-cover class named glacier."""
+    names, index = ["ground", "glacier"], np.zeros(grid.shape, np.int64)
+    if config.land_cover:
+        names, index[inside] = _land_cover(config.land_cover, crs, grid, inside, notes)
+    thickness = np.full(grid.shape, np.nan, np.float32)
+    ice = index == GLACIER
+    if config.ice_thickness:
+        mosaic = Mosaic(config.ice_thickness, crs)
+        thickness = mosaic.read(grid, "average", (1e-6, _THICKEST))
+        ice = mosaic.read(grid, "nearest", (0, _THICKEST)) > 0
+    glacier = _glaciers(config.glaciers, crs, grid) if config.glaciers else _patches(ice)
+    glacier, index, thickness = glacier[inside], index[inside], thickness[inside].astype(float)
+    on_ice = glacier >= 0
+    glacier[on_ice] = np.unique(glacier[on_ice], return_inverse=True)[1]
+    if not on_ice.any():
+        if config.glaciers or config.ice_thickness:
+            notes.warnings.append("The glacier files show no ice in the basin. If it has some, check their CRS.")
+        else:
+            notes.assumed.append("No glaciers are given (basin.glaciers), so the basin has no ice.")
+    elif config.ice_thickness and (unknown := np.isnan(thickness[on_ice]).mean()) > 0.01:
+        notes.filled.append(
+            f"{unknown:.0%} of the ice has no thickness. It takes the mean of the rest of its unit, if there is any."
+        )
+    index = np.where(on_ice, GLACIER, np.where(index == GLACIER, GROUND, index))
+    used = np.union1d([GROUND, GLACIER], index)
+    thickness[~on_ice] = np.nan
+    return Cover(tuple(names[at] for at in used), np.searchsorted(used, index), glacier, thickness)
+
+
+def _patches(ice: np.ndarray) -> np.ndarray:
+    return ndimage.label(ice, np.ones((3, 3)))[0] - 1
+
+
+def _glaciers(path: Path, crs: str | None, grid: Grid) -> np.ndarray:
+    """From outlines; or from a raster of glacier numbers, or of ice shares from 0 to 1."""
+    if is_vector(path):
+        return read_polygons(path, grid.crs, crs).burn(grid)
+    values = np.nan_to_num(Mosaic([path], crs).read(grid))
+    if len(np.unique(values[values >= 1])) > 1:
+        return np.where(values >= 1, np.unique(values, return_inverse=True)[1].reshape(grid.shape), -1)
+    return _patches(values >= 0.5)
+
+
+def _land_cover(
+    config: LandCoverConfig, crs: str | None, grid: Grid, inside: np.ndarray, notes: Notes
+) -> tuple[list[str], np.ndarray]:
+    path = config.table
+    table = read_table(path, notes=notes)
+    code_column, name_column = table.find("code", "value", "id"), table.find("name", "class", "cover")
+    if code_column is None or name_column is None:
+        raise InputError("the table of classes lacks a column.", "Name its columns code and name.", path)
+    classes: dict[float, str] = {}
+    for row, (code, name) in enumerate(zip(table.numbers(code_column), table.text(name_column), strict=True)):
+        if np.isnan(code) or not name or classes.setdefault(code, str(name)) != name:
+            raise InputError(
+                "this class is unclear.", "Give each code once, with a name.", path, f"line {table.line(row)}"
+            )
+    names = list(dict.fromkeys(["ground", "glacier", *classes.values()]))
+    mosaic = Mosaic(config.file, crs)
+    codes, position = np.unique(mosaic.read(grid)[inside], return_inverse=True)
+    if unknown := [f"{code:g}" for code in codes if code not in classes and not np.isnan(code)]:
+        cause = f"the basin holds codes that {path.name} does not list: {', '.join(unknown[:10])}."
+        raise InputError(cause, "Add them to the table, or name the table of this product.", mosaic.paths[0])
+    if (blank := np.isnan(codes)[position].mean()) == 1:
+        raise InputError("the land cover does not reach the basin.", "Check its extent and CRS.", mosaic.paths[0])
+    if blank:
+        text = f"{blank:.1%} of the basin has no land cover, and is taken as ground."
+        (notes.warnings if blank > 0.05 else notes.filled).append(text)
+    return names, np.array([names.index(classes.get(code, "ground")) for code in codes])[position]
+
+
+def read_zones(
+    config: ZonesConfig, crs: str | None, grid: Grid, inside: np.ndarray, notes: Notes
+) -> tuple[list[str], np.ndarray]:
+    """The names of the zones, and each pixel's. What no polygon holds is the zone `other`."""
+    polygons = read_polygons(config.file, grid.crs, crs)
+    fields = {name.casefold(): values for name, values in polygons.attributes.items()}
+    if config.field.casefold() not in fields:
+        mend = f"Set basin.zones.field. {suggest(config.field, polygons.attributes)}" if fields else "Add it."
+        raise InputError(f"the polygons have no attribute '{config.field}'.", mend, config.file)
+    labels = [_label(value) for value in fields[config.field.casefold()]] + ["other"]
+    names = list(dict.fromkeys(labels))
+    shape = polygons.burn(grid)[inside]
+    if (shape < 0).all():
+        raise InputError("no zone reaches the basin.", "Check the polygons' place and CRS.", config.file)
+    if (shape < 0).any():
+        notes.assumed.append(f"{np.mean(shape < 0):.1%} of the basin is in no zone, and makes the zone 'other'.")
+    return names, np.array([names.index(label) for label in labels])[shape]
+
+
+def _label(value: object) -> str:
+    if value is None or value != value:
+        return "other"
+    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()

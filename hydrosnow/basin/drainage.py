@@ -1,0 +1,146 @@
+"""Which cells of the DEM make the basin, and which way each one drains."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyflwdir
+from scipy import ndimage
+
+from hydrosnow.basin.ground import Ground
+from hydrosnow.basin.snapping import AREA_DOUBTED, Site, Snapped, snap
+from hydrosnow.basin.surface import Surface
+from hydrosnow.notes import Notes
+
+ONE_BASIN = 0.8  # of an outline must reach one outlet by itself for the rest to be led there too
+_AROUND = np.ones((3, 3), bool)
+_NO_DATA = -9999.0
+_PIT, _OUTSIDE = 0, 247  # in pyflwdir's D8 code
+
+
+@dataclass(frozen=True)
+class Drainage:
+    """A basin on its surface's grid."""
+
+    inside: np.ndarray
+    directions: np.ndarray  # D8 codes
+    upstream: np.ndarray  # km² that drain through each cell; outside the basin too
+    outlet: tuple[int, int] | None  # None where the water leaves in many places
+
+
+def flow_network(directions: np.ndarray) -> Any:
+    """pyflwdir's view of D8 codes."""
+    return pyflwdir.from_array(np.ascontiguousarray(directions), ftype="d8", check_ftype=False)
+
+
+def drain(surface: Surface, outlets: list[Site], notes: Notes) -> Drainage:
+    """Fill the pits (Wang and Liu 2006) and find the basin.
+
+    It is the outline if there is one, else what drains to the largest of `outlets`, else the whole DEM.
+    """
+    known = ~np.isnan(surface.elevation)
+    elevation = np.where(known, surface.elevation, np.float32(_NO_DATA))
+    level, directions = pyflwdir.dem.fill_depressions(elevation, nodata=_NO_DATA)
+    flow = flow_network(directions)
+    area = np.zeros(known.shape)
+    area[known] = surface.ground.area(*np.nonzero(known))
+    upstream = flow.accuflux(area)
+    outlet = max((snap(site, surface.ground, upstream) for site in outlets), key=lambda at: at.area, default=None)
+    if surface.outline is None and outlet is not None:
+        cell = (outlet.row, outlet.column)
+        inside = flow.basins(idxs=np.array([np.ravel_multi_index(cell, known.shape)])) > 0
+        _check_on_dem(inside, known, outlet, surface.ground, notes)
+        outlet.check(notes)
+        drainage = Drainage(inside, np.where(inside, directions, np.uint8(_OUTSIDE)), upstream, cell)
+    else:
+        inside = known if surface.outline is None else surface.outline
+        gathered = flow.accuflux(area * inside)
+        cell_or_none = _outlet_of(inside, area, gathered, upstream, outlet, surface.ground, notes)
+        if cell_or_none is not None:
+            directions = _led_to(cell_or_none, elevation, inside)
+        directions = np.where(inside, directions, np.uint8(_OUTSIDE))
+        upstream = np.where(inside, flow_network(directions).accuflux(area), upstream)
+        drainage = Drainage(inside, directions, upstream, cell_or_none)
+    _note_filling(surface, drainage.inside, level - elevation, notes)
+    return drainage
+
+
+def _check_on_dem(inside: np.ndarray, known: np.ndarray, outlet: Snapped, ground: Ground, notes: Notes) -> None:
+    """A basin that touches the DEM's edge, away from its outlet, probably goes on beyond it."""
+    edge = np.argwhere(inside & ~ndimage.binary_erosion(known, _AROUND))
+    edge = edge[np.abs(edge - (outlet.row, outlet.column)).max(axis=1) > 3]
+    if not len(edge):
+        return
+    where, published = ground.name(*edge[len(edge) // 2]), outlet.site.area
+    if published and abs(outlet.area / published - 1) < AREA_DOUBTED:
+        notes.warnings.append(f"The basin touches the DEM's edge near {where}, but its area is close to the one given.")
+        return
+    raise outlet.site.error(
+        f"the basin runs off the DEM near {where}; {outlet.area:,.1f} km² of it are on the DEM.",
+        "Add the neighbouring tiles to basin.dem. If the DEM was cut to the basin, give basin.outline or basin.area.",
+    )
+
+
+def _outlet_of(
+    inside: np.ndarray,
+    area: np.ndarray,
+    gathered: np.ndarray,
+    upstream: np.ndarray,
+    given: Snapped | None,
+    ground: Ground,
+    notes: Notes,
+) -> tuple[int, int] | None:
+    """The cell of an outline that most of it drains through, if there is one."""
+    total = area[inside].sum()
+    row, column = (int(index) for index in np.unravel_index(np.argmax(gathered * inside), inside.shape))
+    if given is not None:
+        given.check(notes)
+        share = gathered[given.row, given.column] / total
+        if share < ONE_BASIN:
+            mend = f"Leave basin.outlet out, or correct it: the outline's own outlet is at {ground.name(row, column)}."
+            raise given.site.error(f"only {share:.0%} of the outline drains to this outlet.", mend)
+        if inside[given.row, given.column]:
+            row, column = given.row, given.column
+    share = gathered[row, column] / total
+    if share < ONE_BASIN:
+        notes.warnings.append(
+            f"The land given is not one basin: its largest river drains {share:.0%} of it. The flow at the outlet is "
+            "the sum of all that leaves it. For one river, give basin.outlet alone."
+        )
+        return None
+    notes.read.append(f"The outlet is at {ground.name(row, column)}.")
+    if share < 0.995:
+        notes.assumed.append(f"On the DEM {1 - share:.1%} of the basin drains elsewhere. It was led to the outlet.")
+    if (foreign := upstream[row, column] - gathered[row, column]) > AREA_DOUBTED * total:
+        notes.warnings.append(f"At least {foreign:,.1f} km² outside the outline drain to its outlet, and are left out.")
+    return row, column
+
+
+def _led_to(outlet: tuple[int, int], elevation: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Directions with the outline as a wall. A detached part leaves by its lowest cell."""
+    parts, count = ndimage.label(inside, _AROUND)
+    detached = [part for part in range(1, count + 1) if part != parts[outlet]]
+    pits = [outlet, *(ndimage.minimum_position(elevation, parts, detached) if detached else [])]
+    walled = np.where(inside, elevation, np.float32(_NO_DATA))
+    indices = np.ravel_multi_index(tuple(np.transpose(pits)), inside.shape)
+    directions = pyflwdir.dem.fill_depressions(walled, idxs_pit=indices, nodata=_NO_DATA)[1]
+    directions.flat[indices] = _PIT
+    return directions
+
+
+def _note_filling(surface: Surface, inside: np.ndarray, raised: np.ndarray, notes: Notes) -> None:
+    voids, depth = surface.filled[inside].mean(), raised[inside]
+    if voids:
+        text = f"{voids:.2%} of the basin lies in voids of the DEM, which were interpolated from their edges."
+        (notes.warnings if voids > 0.1 else notes.filled).append(text)
+    if depth.any():
+        notes.filled.append(
+            f"Pits cover {np.mean(depth > 0):.2%} of the basin, and are up to {depth.max():.0f} m deep. They were "
+            "filled to find the rivers; the units keep the DEM's elevations."
+        )
+    if np.mean(depth > 10) > 0.02:
+        row, column = np.argwhere(inside)[depth.argmax()]
+        notes.warnings.append(
+            f"A wide hollow near {surface.ground.name(row, column)} is taken to overflow into the river. If it is a "
+            "closed basin, give an outline without it."
+        )

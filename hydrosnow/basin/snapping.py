@@ -1,0 +1,94 @@
+"""Moving a gauge's coordinates onto the DEM's river."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.basin.ground import Ground
+from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
+
+REACH = 1000.0  # m that a point may move; twice as far with a published area
+TENFOLD = 250.0  # m of moving that a river of ten times the area is worth
+SMALLEST_RIVER = 1.0  # km², unless an area is given
+AREA_DOUBTED, AREA_REFUSED = 0.05, 0.25  # differences from the published area
+
+
+@dataclass(frozen=True)
+class Site:
+    """Coordinates from the basin file."""
+
+    label: str  # such as "gauge 'Juncal'"
+    location: tuple[float, float]
+    area: float | None = None  # km², as published
+    file: Path | None = None
+
+    def error(self, cause: str, mend: str) -> InputError:
+        """A refusal that names this place."""
+        return InputError(cause, mend, self.file, f"{self.label} at [{self.location[0]:g}, {self.location[1]:g}]")
+
+
+@dataclass(frozen=True)
+class Snapped:
+    """A site on the river."""
+
+    site: Site
+    row: int
+    column: int
+    area: float  # km² upstream
+    moved: float  # m
+    rival: float | None  # km² of another river that is nearly as likely
+
+    def check(self, notes: Notes) -> None:
+        """Refuse a site that has no river, and say where the others went."""
+        site = self.site
+        misfit = abs(self.area / site.area - 1) if site.area else 0.0
+        if misfit > AREA_REFUSED:
+            cause = f"no river nearby drains {site.area:g} km²; the closest match drains {self.area:,.1f} km²."
+            raise site.error(cause, "Check the coordinates, [longitude, latitude], and the area, in km².")
+        if site.area is None and self.area < SMALLEST_RIVER:
+            cause = f"this is off the river network: the nearest stream drains only {self.area:.2f} km²."
+            raise site.error(cause, "Check the coordinates, [longitude, latitude], or give the area that it drains.")
+        notes.read.append(
+            f"The {site.label} was moved {self.moved:,.0f} m, to a river that drains {self.area:,.1f} km²."
+        )
+        if misfit > AREA_DOUBTED:
+            notes.warnings.append(f"The {site.label} drains {self.area:,.1f} km² on the DEM, not {site.area:g} km².")
+        if self.rival:
+            notes.warnings.append(
+                f"The {site.label} was put on a river of {self.area:,.1f} km², but one of {self.rival:,.1f} km² is "
+                "close by. Give its area to settle which is meant."
+            )
+
+
+def snap(site: Site, ground: Ground, upstream: np.ndarray) -> Snapped:
+    """The likeliest river cell, given a raster of km² upstream that is 0 off the DEM.
+
+    With a published area, a misfit of 10% weighs as much as a move of 1 km (after Lehner 2012). Without one, a larger
+    river is preferred to a nearer one.
+    """
+    cell = ground.cell(*site.location)
+    if cell is None or upstream[cell] <= 0:
+        swapped = abs(site.location[0]) <= 90 and ground.cell(*site.location[::-1]) is not None
+        corners = f"{ground.name(ground.grid.shape[0] - 1, 0)} to {ground.name(0, ground.grid.shape[1] - 1)}"
+        mend = "Swap the numbers: the longitude comes first." if swapped else "Give [longitude, latitude] in degrees."
+        raise site.error(f"this is not on the DEM around the basin, which reaches from {corners}.", mend)
+    reach = max(REACH, 2 * max(ground.size)) * (2 if site.area else 1)
+    span = math.ceil(reach / min(ground.size))
+    window = tuple(
+        slice(max(at - span, 0), min(at + span + 1, size)) for at, size in zip(cell, upstream.shape, strict=True)
+    )
+    rows, columns = (index.ravel() for index in np.mgrid[window])
+    distance = ground.distance(rows, columns, rows - cell[0], columns - cell[1])
+    near = (distance <= reach) & (upstream[rows, columns] > 0)
+    rows, columns, distance, area = rows[near], columns[near], distance[near], upstream[rows[near], columns[near]]
+    if site.area:
+        cost = (np.log(area / site.area) / 0.1) ** 2 + (distance / REACH) ** 2
+    else:
+        cost = distance / max(TENFOLD, 2 * max(ground.size)) - np.log10(area)
+    best = int(cost.argmin())
+    rivals = (np.abs(np.log(area / area[best])) > math.log(1.5)) & (cost < cost[best] + 0.5) & (area >= SMALLEST_RIVER)
+    rival = float(area[rivals][cost[rivals].argmin()]) if rivals.any() and not site.area else None
+    return Snapped(site, int(rows[best]), int(columns[best]), float(area[best]), float(distance[best]), rival)

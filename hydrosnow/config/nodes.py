@@ -1,0 +1,78 @@
+"""The `nodes:` key: withdrawals, returns, transfers and reservoirs."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from hydrosnow.config.base import Latitude, Longitude, Section
+from hydrosnow.config.tables import SeriesConfig
+
+
+def _form(value: object) -> str:
+    if isinstance(value, dict | SeriesConfig):
+        return "(series)"
+    return "(list)" if isinstance(value, list | tuple) else "(single)"
+
+
+Rate = Annotated[float, Field(ge=0)]
+Flow = Annotated[  # m³/s: one number, twelve from January on, or a series
+    Annotated[Rate, Tag("(single)")]
+    | Annotated[tuple[Rate, ...], Tag("(list)")]
+    | Annotated[SeriesConfig, Tag("(series)")],
+    Discriminator(_form),
+]
+Place = Annotated[  # [longitude, latitude], or a name
+    Annotated[tuple[Longitude, Latitude], Tag("(list)")] | Annotated[str, Tag("(single)")],
+    Discriminator(lambda value: "(list)" if isinstance(value, list | tuple) else "(single)"),
+]
+
+_KEYS = {  # for each kind: the keys that it needs, and those that it may have
+    "withdrawal": ({"flow"}, {"minimum_flow"}),
+    "transfer": ({"flow", "to"}, {"minimum_flow"}),
+    "return": (set(), {"flow", "source", "share"}),
+    "reservoir": ({"capacity", "release"}, {"minimum_flow", "initial_storage", "dead_storage", "hedging_storage"}),
+}
+
+
+class NodeConfig(Section):
+    """A place on the river where people take, give or hold water."""
+
+    name: str = Field(min_length=1)
+    kind: Literal["withdrawal", "return", "transfer", "reservoir"]
+    location: Place | None = None  # a gauge's name puts it just above that gauge; by default, the outlet
+    area: float | None = Field(None, gt=0)  # km² upstream, which helps to find the river
+    flow: Flow | None = None  # what is asked for, or given back
+    minimum_flow: Flow | None = None  # what the river keeps below the node, as far as there is water
+    to: Place | None = None  # where a transfer arrives: a place, a gauge or a node
+    source: str | None = None  # the withdrawal that a return comes from
+    share: float | None = Field(None, ge=0, le=1)  # of what that withdrawal got
+    capacity: float | None = Field(None, gt=0)  # hm³
+    release: Flow | None = None  # the reservoir's target
+    initial_storage: float | None = Field(None, ge=0)  # hm³; by default halfway from dead storage to capacity
+    dead_storage: float | None = Field(None, ge=0)  # hm³ that cannot be released
+    hedging_storage: float | None = Field(None, ge=0)  # hm³ below which the release is cut in proportion
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        needed, optional = _KEYS[self.kind]
+        given = {key for key, value in self if value is not None} - {"name", "kind", "location", "area"}
+        if missing := sorted(needed - given):
+            raise ValueError(f"the {self.kind} '{self.name}' has no {' or '.join(missing)}. Add it.")
+        if stray := sorted(given - needed - optional):
+            raise ValueError(f"a {self.kind} takes no {stray[0]}. Use only: {', '.join(sorted(needed | optional))}.")
+        if self.kind == "return" and given not in ({"flow"}, {"source", "share"}):
+            raise ValueError(f"the return '{self.name}' is unclear. Give either flow, or both source and share.")
+        return self
+
+    @model_validator(mode="after")
+    def _amounts_are_possible(self) -> Self:
+        for key in ("flow", "minimum_flow", "release"):
+            value = getattr(self, key)
+            if isinstance(value, tuple) and len(value) != 12:
+                raise ValueError(f"{key} has {len(value)} values. Give one, or twelve from January to December.")
+        for key in ("initial_storage", "dead_storage", "hedging_storage"):
+            if (getattr(self, key) or 0) > (self.capacity or 0):
+                raise ValueError(f"{key} is above the capacity of {self.capacity:g} hm³. Give both in hm³.")
+        if self.hedging_storage is not None and self.hedging_storage <= (self.dead_storage or 0):
+            raise ValueError("hedging_storage is not above dead_storage. Raise it, or leave it out.")
+        return self
