@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from pyproj import CRS
-from rasterio.fill import fillnodata
 from scipy import ndimage
 
 from hydrosnow.basin.ground import Ground
 from hydrosnow.basin.relief import HORIZON_REACH
+from hydrosnow.basin.voids import fill_voids
 from hydrosnow.config.basin import BasinConfig
 from hydrosnow.errors import InputError
 from hydrosnow.io.geography import Grid
@@ -59,7 +59,7 @@ def read_surface(config: BasinConfig, crs: str | None, notes: Notes) -> Surface:
     inside = outline.on(grid) if outline else None
     voids = _voids(np.isnan(elevation), mosaic, grid)
     if voids.any():
-        elevation = np.where(voids, fillnodata(elevation.copy(), ~np.isnan(elevation), max(grid.shape)), elevation)
+        elevation = fill_voids(elevation, voids)
     surface = Surface(ground, elevation, voids, inside)
     return _within_dem(surface, config) if outline else surface
 
@@ -131,5 +131,6 @@ def _within_dem(surface: Surface, config: BasinConfig) -> Surface:
     if len(far):
         cause = f"the outline runs off the DEM near {surface.ground.name(*far[len(far) // 2])}."
         raise InputError(cause, "Add the tiles that cover it to basin.dem.", config.outline)
-    elevation = np.where(lacking, fillnodata(surface.elevation.copy(), ~empty, 4), surface.elevation)
+    nearest = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
+    elevation = np.where(lacking, surface.elevation[tuple(nearest)], surface.elevation)
     return replace(surface, elevation=elevation, filled=surface.filled | lacking)
