@@ -31,3 +31,4 @@ class Forcing:
     precipitation_gradient: float | None = None  # 1/km in P ∝ exp(gradient × z), where fitted from stations
     temperature_height: float = 2.0  # m above the ground
     wind_height: float = 10.0
+    utc_offset: float | None = None  # hours, of the timeline: the basin file's, or else that of stamps with a zone

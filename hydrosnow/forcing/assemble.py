@@ -1,0 +1,250 @@
+"""From the basin file's sources to the weather that the engine takes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.forcing import ForcingOptions, ForcingSource
+from hydrosnow.errors import InputError, raise_all
+from hydrosnow.forcing import gaps, stations
+from hydrosnow.forcing.derived import Stepped, Variables, add_temperatures, split_precipitation
+from hydrosnow.forcing.fields import Field, Forcing
+from hydrosnow.forcing.sources import Series, Site, SourceReader, Spread
+from hydrosnow.forcing.steps import GROUPS, parse_step, settle_timeline
+from hydrosnow.io.records import DAY, edges_of, resample, seconds_of
+from hydrosnow.notes import Notes
+from hydrosnow.observations.screening import screen
+from hydrosnow.timeline import Timeline
+from hydrosnow.variables import FORCING
+
+FAR_KM = 300  # a station this far from the basin probably has a wrong sign in its coordinates
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the basin file asks of the forcing."""
+
+    options: ForcingOptions
+    layout: Layout
+    notes: Notes
+    period: tuple[date, date] | None = None
+    time_step: str | None = None
+    basin_file: Path | None = None
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """The period's edges."""
+        return (seconds_of(self.period[0]), seconds_of(self.period[1]) + DAY) if self.period else None
+
+
+def load_forcing(
+    sources: Sequence[ForcingSource],
+    options: ForcingOptions,
+    layout: Layout,
+    notes: Notes,
+    *,
+    period: tuple[date, date] | None = None,
+    time_step: str | None = None,
+    utc_offset: float | None = None,
+    basin_file: Path | None = None,
+) -> Forcing:
+    """Read, check and combine the sources. Nothing after the period's end has any effect on the result."""
+    request = Request(options, layout, notes, period, time_step, basin_file)
+    reader = SourceReader(layout, notes, utc_offset, request.span)
+    found = reader.read(sources)
+    screened = screen_all(found, request, reader.errors)
+    raise_all(reader.errors)
+    return combine(found, screened, request, reader.utc_offset)
+
+
+def screen_all(found: list[Series], request: Request, errors: list[InputError]) -> list[Series]:
+    """The series up to the period's end, with only possible values. Faulty ones add to `errors` instead."""
+    start, end = request.span or (None, None)
+    screened = []
+    for series in found:
+        try:
+            record = screen(series.record, start, end, request.notes, refuse=not request.options.fill_gaps)
+            screened.append(replace(series, record=record))
+        except InputError as error:
+            errors.append(error)
+    return screened
+
+
+def combine(found: list[Series], screened: list[Series], request: Request, utc_offset: float | None) -> Forcing:
+    """Put the series on one timeline, and give each unit its weights."""
+    options, notes = request.options, request.notes
+    given = {GROUPS.get(name, name) for name in (series.record.variable.name for series in found)}
+    raise_all([_lacking(name, request.basin_file) for name in ("precipitation", "temperature") if name not in given])
+    step = parse_step(request.time_step, request.basin_file) if request.time_step else None
+    timeline = settle_timeline([series.record for series in found], request.span, step, notes)
+    # Regressions and gradients also learn from the years before the period.
+    earliest = min(int(series.record.edges[0]) for series in screened)
+    learning = options.fill_gaps or options.fit_gradients or options.remaining_gaps != "refuse"
+    first = max(0, int((seconds_of(timeline.start) - earliest) // timeline.seconds)) if learning else 0
+    extended = timeline.part(-first, timeline.count)
+    variables = _on_steps(screened, extended, first, notes)
+    fields, errors = {}, []
+    for name, members in variables.items():
+        try:
+            fields[name] = _field(name, members, extended, first, request)
+        except InputError as error:
+            errors.append(error)
+    raise_all(list({(error.file, error.place): error for error in errors}.values()))
+    if "rainfall" in fields:
+        rain, snow = fields.pop("rainfall"), fields["snowfall"]
+        fields["precipitation"] = replace(snow, values=rain.values + snow.values)
+        fields["snowfall"] = replace(snow, values=snow.values + 0 * rain.values)
+    fitted = _fit_gradients(variables, extended, notes) if options.fit_gradients else (None, None)
+    heights = [_height(screened, name, default, notes) for name, default in (("temperature", 2.0), ("wind", 10.0))]
+    return Forcing(timeline, fields, fitted[0], fitted[1], heights[0], heights[1], utc_offset)
+
+
+def _lacking(name: str, basin_file: Path | None) -> InputError:
+    other = "snowfall and rainfall" if name == "precipitation" else "temperature_max and temperature_min"
+    return InputError(
+        f"no source gives {name}.", f"Add it to a source's `variables:`, or {other}.", basin_file, "forcing"
+    )
+
+
+def _on_steps(screened: list[Series], timeline: Timeline, first: int, notes: Notes) -> Variables:
+    edges = edges_of(timeline)
+    variables: Variables = {}
+    for series in screened:
+        record = series.record
+        ends = [(first, record.edges[0] > edges[first]), (timeline.count - 1, record.edges[-1] < edges[-1])]
+        values = resample(record, edges, partial=tuple(step for step, short in ends if short))
+        if record.step < timeline.seconds and record.variable.kind == "mean":
+            if count := int((np.isfinite(values) & np.isnan(resample(record, edges, "sum")))[first:].any(axis=1).sum()):
+                notes.filled.append(f"{series.label}: {count:,} means lack up to a quarter of their step.")
+        variables.setdefault(record.variable.name, []).append(Stepped(series, values))
+    add_temperatures(variables, edges, first, notes)
+    split_precipitation(variables, notes)
+    return variables
+
+
+def _field(name: str, members: list[Stepped], timeline: Timeline, first: int, request: Request) -> Field:
+    options, notes = request.options, request.notes
+    values = np.hstack([member.values for member in members])
+    labels = [member.series.label for member in members]
+    grid = next((member.series for member in members if isinstance(member.series.place, Spread)), None)
+    if grid and len(members) > 1:
+        mend = "Take each variable from one grid, or from stations. Join a grid's files with a pattern such as *.nc."
+        raise grid.record.error(f"{name} comes from a grid and from another source.", mend)
+    if options.fill_gaps and grid:
+        values = _fill_grid(values, name, timeline, first, labels[0], notes)
+    elif options.fill_gaps:
+        values, said = gaps.fill(values, FORCING[name], timeline, labels, first)
+        notes.filled.extend(said)
+    spread = grid.place if grid else _spread(name, members, values[first:], request)
+    assert isinstance(spread, Spread)
+    void = _void(values, spread)
+    if void[first:].any() and options.remaining_gaps == "climatology":
+        values = np.where(void[:, None] & np.isnan(values), gaps.climatology(values, timeline), values)
+        said_once = f"{void[first:].sum():,} steps with no {name} at all take the mean of their month and hour."
+        notes.filled.append(said_once)
+        notes.warnings.append(said_once)
+        void = _void(values, spread)
+    if void[first:].any():
+        raise _gap_error(name, members, void[first:], timeline.part(first, timeline.count), options)
+    if not grid:
+        for label, count in zip(labels, np.isnan(values[first:]).sum(axis=0), strict=True):
+            notes.filled.extend([f"{label}: the other stations stand in for {count:,} steps of {name}."] * bool(count))
+    return Field(np.ascontiguousarray(values[first:]), spread.elevation, spread.source, spread.weight)
+
+
+def _fill_grid(values: np.ndarray, name: str, timeline: Timeline, first: int, label: str, notes: Notes) -> np.ndarray:
+    """A grid's cells are missing together, so none can be a donor."""
+    filled = values.copy()
+    for series in np.flatnonzero(np.isnan(values).any(axis=0)):
+        filled[:, [series]] = gaps.fill(values[:, [series]], FORCING[name], timeline, [label], first)[0]
+    if count := int((np.isnan(values) & np.isfinite(filled))[first:].any(axis=1).sum()):
+        notes.filled.append(f"{label}: {count:,} missing steps of {name} were filled by interpolation.")
+    return filled
+
+
+def _void(values: np.ndarray, spread: Spread) -> np.ndarray:
+    """The steps at which some unit has no source with a value."""
+    missing = np.isnan(values)
+    void = missing.all(axis=1)
+    if spread.source.shape[1] < values.shape[1] and len(doubtful := np.flatnonzero(missing.any(axis=1) & ~void)):
+        sets = np.unique(np.where(spread.weight > 0, spread.source, spread.source[:, :1]), axis=0)
+        void[doubtful] = [missing[step][sets].all(axis=1).any() for step in doubtful]
+    return void
+
+
+def _spread(name: str, members: list[Stepped], values: np.ndarray, request: Request) -> Spread:
+    sites = [member.series.place for member in members if isinstance(member.series.place, Site)]
+    method, units, notes = request.options.interpolation, request.layout.units, request.notes
+    placed = [site.latitude is not None for site in sites]
+    if len(sites) > 1 and method != "nearest_elevation":
+        if any(placed) and not all(placed):
+            cause = f"this source of {name} has no coordinates, though others have."
+            raise members[placed.index(False)].series.record.error(cause, "Give it `latitude:` and `longitude:`.")
+        how = method.replace("_", "-") + " weights" if all(placed) else "equal weights, since they have no coordinates"
+        notes.assumed.append(f"The {len(sites)} sources of {name} are combined with {how}.")
+    if all(placed):
+        apart = stations.distances(units.latitude[:1], units.longitude[:1], sites)[0]
+        for member, distance in zip(members, apart, strict=True):
+            said = f"{member.series.label} is {distance:,.0f} km from the basin: check its latitude and longitude."
+            notes.warnings.extend([said] * bool(distance > FAR_KM and said not in notes.warnings))
+    source, weight = stations.station_weights(units, sites, method, bool(np.isnan(values).any()))
+    return Spread(np.array([site.elevation for site in sites], float), source, weight)
+
+
+def _gap_error(
+    name: str, members: list[Stepped], void: np.ndarray, timeline: Timeline, options: ForcingOptions
+) -> InputError:
+    starts, stops = gaps.runs(void)
+    stamps = timeline.stamps
+    spelling = "%Y-%m-%d" if timeline.days == 1 else "%Y-%m-%d %H:%M"
+    stretches = [
+        stamps[start].strftime(spelling) + f" to {stamps[stop - 1].strftime(spelling)}" * int(stop - start > 1)
+        for start, stop in zip(starts[:4], stops[:4], strict=True)
+    ]
+    where = " at every source" * (len(members) > 1)
+    cause = f"{name} is missing{where} for {void.sum():,} step(s), in {len(starts):,} gap(s): {', '.join(stretches)}"
+    if options.fill_gaps or (name in gaps.NEVER_INTERPOLATED and len(members) == 1):
+        ask = "take the month's mean with `forcing_options: {remaining_gaps: climatology}`"
+    else:
+        ask = "fill short gaps with `forcing_options: {fill_gaps: true}`"
+    record = members[0].series.record
+    step = int(np.searchsorted(record.edges, edges_of(timeline)[starts[0]], "right")) - 1
+    mend = f"Fill in the values, add a station that has them, choose another `period:`, or {ask}."
+    return record.error(cause + ", ..." * (len(starts) > 4) + ".", mend, step)
+
+
+def _fit_gradients(variables: Variables, timeline: Timeline, notes: Notes) -> tuple[np.ndarray | None, float | None]:
+    def measured(name: str) -> tuple[np.ndarray, np.ndarray]:
+        members = variables[name]
+        heights = [np.atleast_1d(member.series.place.elevation) for member in members]
+        return np.hstack([member.values for member in members]), np.concatenate(heights)
+
+    lapse_rate = stations.fit_lapse_rate(*measured("temperature"), timeline.beginnings.month.to_numpy())
+    totals, heights = measured("precipitation" if "precipitation" in variables else "rainfall")
+    totals = totals + measured("snowfall")[0] if "snowfall" in variables else totals
+    gradient = stations.fit_precipitation_gradient(totals, heights) if len(heights) <= 2000 else None
+    apart = f"it needs two sources at least {stations.LEAST_RISE:.0f} m apart in height"
+    if lapse_rate is None:
+        notes.warnings.append(f"No lapse rate was fitted: {apart}.")
+    else:
+        notes.estimated.append(f"Lapse rates by month, °C/km: {', '.join(f'{rate:.1f}' for rate in lapse_rate)}.")
+        if not -10 < lapse_rate.mean() < -3:
+            notes.warnings.append(f"The fitted lapse rate, {lapse_rate.mean():.1f} °C/km, is unusual for mountains.")
+    if gradient is None:
+        notes.warnings.append(f"No precipitation gradient was fitted: {apart}.")
+    else:
+        notes.estimated.append(f"Precipitation changes by a factor of {np.exp(gradient):.2f} for each km of height.")
+    return lapse_rate, gradient
+
+
+def _height(screened: list[Series], name: str, default: float, notes: Notes) -> float:
+    measuring = [series.config for series in screened if series.record.variable.name.startswith(name)]
+    given = [height for config in measuring if (height := getattr(config, f"{name}_height"))]
+    given = given or [height for series in screened if (height := getattr(series.config, f"{name}_height"))]
+    if len(set(given)) > 1:
+        notes.assumed.append(f"The sources measure {name} at different heights; their mean is used.")
+    return float(np.mean(given)) if given else default

@@ -1,0 +1,107 @@
+"""Variables that are made from others at the same site: the mean of the extremes, and snowfall plus rainfall."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrosnow.forcing.sources import Series, Site
+from hydrosnow.io.records import DAY, moment, resample
+from hydrosnow.notes import Notes
+
+
+@dataclass(frozen=True)
+class Stepped:
+    """A series on the run's steps."""
+
+    series: Series
+    values: np.ndarray  # (steps, 1) for a station, (steps, series) for a grid
+
+
+Variables = dict[str, list[Stepped]]
+
+
+def _together(one: Stepped, other: Stepped) -> bool:
+    here, there = one.series.place, other.series.place
+    if isinstance(here, Site) or isinstance(there, Site):
+        return isinstance(here, Site) and isinstance(there, Site) and here == there
+    return one.values.shape == other.values.shape and np.array_equal(here.source, there.source)
+
+
+def pairs(variables: Variables, first: str, second: str) -> list[tuple[Stepped, Stepped]]:
+    """The sites that have both variables: in one source, or else in sources with the same place."""
+    found: list[tuple[Stepped, Stepped]] = []
+    for same_source in (True, False):
+        for one in variables.get(first, []):
+            for other in variables.get(second, []):
+                free = not any(one is a or other is b for a, b in found)
+                if free and _together(one, other) and (one.series.config is other.series.config or not same_source):
+                    found.append((one, other))
+    return found
+
+
+def _require_partners(variables: Variables, name: str, partner: str, paired: list[Stepped]) -> None:
+    for alone in variables.get(name, []):
+        if not any(alone is other for other in paired):
+            mend = f"Give {partner} too. If it is in another source, give both the same elevation and coordinates."
+            raise alone.series.record.error(f"{name} has no {partner} at the same place.", mend)
+
+
+def add_temperatures(variables: Variables, edges: np.ndarray, first: int, notes: Notes) -> None:
+    """Give every site that has the extremes a mean, and daily extremes to sub-daily records in a daily run."""
+    means = variables.setdefault("temperature", [])
+    extremes = pairs(variables, "temperature_max", "temperature_min")
+    if not means:
+        _require_partners(variables, "temperature_max", "temperature_min", [pair[0] for pair in extremes])
+        _require_partners(variables, "temperature_min", "temperature_max", [pair[1] for pair in extremes])
+    measured = {id(high): mean for mean, high in pairs(variables, "temperature", "temperature_max")}
+    for high, low in extremes:
+        _order_extremes(high, low, edges, first, notes)
+        middle, mean = (high.values + low.values) / 2, measured.get(id(high))
+        if mean is None:
+            means.append(Stepped(high.series, middle))
+            notes.estimated.append(f"Temperature is the mean of the daily extremes, for {high.series.label}.")
+        elif (gaps := np.isnan(mean.values) & np.isfinite(middle)).any():
+            mean.values[gaps] = middle[gaps]
+            if gaps[first:].any():
+                notes.filled.append(f"{mean.series.label}: {gaps[first:].sum():,} steps take the mean of the extremes.")
+    fine = all(mean.series.record.step <= 3 * 3600 for mean in means) and edges[1] - edges[0] == DAY
+    if fine and not {"temperature_max", "temperature_min"} & set(variables):
+        for how in ("max", "min"):
+            variables[f"temperature_{how}"] = [replace(m, values=resample(m.series.record, edges, how)) for m in means]
+        notes.estimated.append("The daily extremes of temperature are those of the sub-daily values.")
+
+
+def _order_extremes(high: Stepped, low: Stepped, edges: np.ndarray, first: int, notes: Notes) -> None:
+    crossed = low.values > high.values
+    if count := int(crossed[first:].sum()):
+        day = f"{moment(edges[first + np.argmax(crossed[first:].any(axis=1))]):%Y-%m-%d}"
+        cause = f"the minimum temperature is above the maximum on {count:,} step(s), first on {day}"
+        if count > max(3, np.isfinite(low.values[first:]).sum() / 2):
+            raise low.series.record.error(f"{cause}.", "Swap the columns of temperature_min and temperature_max.")
+        notes.warnings.append(f"{low.series.label}: {cause}; the two were swapped.")
+    low.values[crossed], high.values[crossed] = high.values[crossed], low.values[crossed]
+
+
+def split_precipitation(variables: Variables, notes: Notes) -> None:
+    """Leave either `precipitation` alone, or `snowfall` and `rainfall` in pairs with the same gaps."""
+    parts = pairs(variables, "snowfall", "rainfall")
+    totals = variables.get("precipitation", [])
+    for name in ("snowfall", "rainfall"):
+        for part, total in pairs(variables, name, "precipitation"):
+            totals = [other for other in totals if other is not total]
+            if not any(part is other for pair in parts for other in pair):
+                share = replace(part, values=np.minimum(part.values, total.values))
+                rest = replace(total, values=total.values - share.values)
+                parts.append((share, rest) if name == "snowfall" else (rest, share))
+                variables[name] = [other for other in variables[name] if other is not part]
+    _require_partners(variables, "snowfall", "rainfall or precipitation", [snow for snow, _ in parts])
+    _require_partners(variables, "rainfall", "snowfall (or call it precipitation)", [rain for _, rain in parts])
+    for name in ("precipitation", "snowfall", "rainfall"):
+        variables.pop(name, None)
+    if totals:
+        variables["precipitation"] = totals + [replace(rain, values=rain.values + snow.values) for snow, rain in parts]
+        if parts:
+            notes.warnings.append("Not every source gives snowfall, so all precipitation is split by temperature.")
+    else:
+        variables["snowfall"] = [replace(snow, values=snow.values + 0 * rain.values) for snow, rain in parts]
+        variables["rainfall"] = [replace(rain, values=rain.values + 0 * snow.values) for snow, rain in parts]

@@ -1,0 +1,126 @@
+"""Filling gaps in station records, on request."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hydrosnow.timeline import Timeline
+from hydrosnow.variables import Variable
+
+NEVER_INTERPOLATED = ("precipitation", "snowfall", "rainfall")
+PROPORTIONAL = (*NEVER_INTERPOLATED, "shortwave", "sunshine", "potential_evaporation")  # zero must stay zero
+SHORT_HOURS, SHORT_DAYS = 3, 2  # the longest gap that is interpolated, in sub-daily and in daily runs
+LEAST_CORRELATION = 0.5
+LEAST_DAYS = 30  # of common record, for a fit
+
+
+def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each stretch of True starts, and where it stops."""
+    change = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return change[::2], change[1::2]
+
+
+def interpolate(series: np.ndarray, longest: int) -> np.ndarray:
+    """Straight lines across gaps of up to `longest` steps that have a value at both ends."""
+    missing = np.isnan(series)
+    starts, stops = runs(missing)
+    short = (stops - starts <= longest) & (starts > 0) & (stops < len(series))
+    steps = np.flatnonzero(missing)[np.repeat(short, stops - starts)]
+    filled = series.copy()
+    if len(steps):
+        filled[steps] = np.interp(steps, np.flatnonzero(~missing), series[~missing])
+    return filled
+
+
+def correlation(one: np.ndarray, other: np.ndarray, month: np.ndarray, steps_a_day: int = 1) -> float:
+    """Pearson's r of daily departures from the monthly means: the seasons alone make any two stations agree."""
+    both = np.flatnonzero(np.isfinite(one) & np.isfinite(other))
+    if len(both) < LEAST_DAYS * steps_a_day:
+        return np.nan
+    _, first, day, count = np.unique(both // steps_a_day, return_index=True, return_inverse=True, return_counts=True)
+    months = month[both[first]]
+    departures = []
+    for series in (one, other):
+        daily = np.bincount(day, series[both]) / count
+        departures.append(daily - (np.bincount(months, daily) / np.maximum(np.bincount(months), 1))[months])
+    scale = np.sqrt((departures[0] ** 2).sum() * (departures[1] ** 2).sum())
+    return float(departures[0] @ departures[1] / scale) if scale > 0 else np.nan
+
+
+def regress(
+    target: np.ndarray, donor: np.ndarray, month: np.ndarray, variable: Variable, steps_a_day: int = 1
+) -> np.ndarray:
+    """The target as the donor predicts it, by a fit for each month; a month with too little in common takes the year's.
+
+    Amounts and sunlight use the ratio of totals, which keeps dry days dry and the total unbiased (the normal-ratio
+    method of Paulhus and Kohler, 1952). The rest use least squares.
+    """
+    both = np.isfinite(target) & np.isfinite(donor)
+
+    def fit(chosen: np.ndarray, least_wet: int) -> tuple[float, float] | None:
+        x, y = donor[chosen], target[chosen]
+        if len(x) < LEAST_DAYS * steps_a_day * 0.9:
+            return None
+        if variable.name in PROPORTIONAL:
+            wet_days = len(np.unique(np.flatnonzero(chosen & (donor > 0)) // steps_a_day))
+            return (y.sum() / x.sum(), 0.0) if wet_days >= least_wet else None
+        slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if np.ptp(x) > 0 else 0.0
+        return slope, y.mean() - slope * x.mean()
+
+    year = fit(both, 5) or (np.nan, np.nan)
+    slope, intercept = np.array([fit(both & (month == number), 20) or year for number in range(13)]).T
+    high = 100.0 if variable.name == "relative_humidity" else variable.high
+    return np.clip(slope[month] * donor + intercept[month], variable.low, high)
+
+
+def fill(
+    values: np.ndarray, variable: Variable, timeline: Timeline, labels: Sequence[str], first: int = 0
+) -> tuple[np.ndarray, list[str]]:
+    """(steps, stations) with its gaps filled where they can be, and what was done from the step `first` on."""
+    steps_a_day, month = round(1 / timeline.days), timeline.beginnings.month.to_numpy()
+    longest = SHORT_DAYS if steps_a_day == 1 else SHORT_HOURS * steps_a_day // 24
+    filled, said = values.copy(), []
+    for station in np.flatnonzero(np.isnan(values[first:]).any(axis=0)):
+        ways = []
+        for way, estimate in _estimates(values, station, variable, month, steps_a_day, longest, labels):
+            taken = np.isnan(filled[:, station]) & np.isfinite(estimate)
+            filled[taken, station] = estimate[taken]
+            ways += [f"{taken[first:].sum():,} by {way}"] * bool(taken[first:].any())
+            if not np.isnan(filled[first:, station]).any():
+                break
+        if ways:
+            gaps = np.isnan(values[first:, station]).sum()
+            said.append(f"{labels[station]}: of {gaps:,} missing steps of {variable.name}, {'; '.join(ways)}.")
+    return filled, said
+
+
+def _estimates(
+    values: np.ndarray,
+    station: int,
+    variable: Variable,
+    month: np.ndarray,
+    steps_a_day: int,
+    longest: int,
+    labels: Sequence[str],
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each way of filling, best first. Donors give measured values only, never filled ones."""
+    target = values[:, station]
+    if variable.name not in NEVER_INTERPOLATED:
+        yield "interpolation", interpolate(target, longest)
+    others = [other for other in range(values.shape[1]) if other != station]
+    agreement = {other: correlation(target, values[:, other], month, steps_a_day) for other in others}
+    for donor in sorted(
+        (other for other in others if agreement[other] >= LEAST_CORRELATION), key=lambda n: -agreement[n]
+    ):
+        estimate = regress(target, values[:, donor], month, variable, steps_a_day)
+        yield f"regression on {labels[donor]} (r = {agreement[donor]:.2f})", estimate
+
+
+def climatology(values: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """Each series' mean for every step's month and time of day; NaN where it has none."""
+    steps_a_day = round(1 / timeline.days)
+    slot = timeline.beginnings.month.to_numpy() * steps_a_day + np.arange(timeline.count) % steps_a_day
+    totals, counts = np.zeros((2, 13 * steps_a_day, values.shape[1]))
+    np.add.at(totals, slot, np.nan_to_num(values))
+    np.add.at(counts, slot, np.isfinite(values))
+    return (totals / np.where(counts > 0, counts, np.nan))[slot]

@@ -1,0 +1,144 @@
+"""The basin file's sources, read into records that know where they stand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.forcing import ForcingSource, VariableConfig
+from hydrosnow.errors import InputError
+from hydrosnow.io.records import DAY, Record
+from hydrosnow.io.table_records import USUAL_NAMES, table_record
+from hydrosnow.io.tables import Table, read_table
+from hydrosnow.io.text import matching_files, read_bytes
+from hydrosnow.notes import Notes
+from hydrosnow.variables import FORCING
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a series was measured. Files that share a site hold one station's variables."""
+
+    elevation: float
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How a grid's series fall on the units, as in `Field`."""
+
+    elevation: np.ndarray
+    source: np.ndarray
+    weight: np.ndarray
+
+
+@dataclass(frozen=True)
+class Series:
+    """One variable of one source."""
+
+    record: Record
+    place: Site | Spread
+    config: ForcingSource
+
+    @property
+    def label(self) -> str:
+        """The series, for a message."""
+        return self.config.name or self.record.label
+
+
+class SourceReader:
+    """Reads each file once, and gathers every source's problems."""
+
+    def __init__(self, layout: Layout, notes: Notes, utc_offset: float | None, span: tuple[int, int] | None) -> None:
+        self.layout, self.notes, self.utc_offset, self.span = layout, notes, utc_offset, span
+        self.errors: list[InputError] = []
+        self._tables: dict[Any, Table] = {}
+
+    def read(self, sources: Sequence[ForcingSource]) -> list[Series]:
+        """Every series that can be read. The others leave their problem in `errors`."""
+        found: list[Series] = []
+        for source in sources:
+            try:
+                found += self._grid(source) if _is_netcdf(source) else self._station(source)
+            except InputError as error:
+                self._fail(error)
+        self._tables.clear()
+        return found
+
+    def _fail(self, error: InputError) -> None:
+        if str(error) not in map(str, self.errors):
+            self.errors.append(error)
+
+    def _grid(self, source: ForcingSource) -> list[Series]:
+        from hydrosnow.forcing.grids import read_grid
+
+        found = read_grid(source, self.layout, self.notes, self.utc_offset or 0.0, self.span)
+        if self.utc_offset is None and any(record.step < DAY for record, _ in found):
+            self.notes.warnings.append(f"{source.file.name}: with no `utc_offset:`, the run and its days keep UTC.")
+            self.utc_offset = 0.0
+        return [Series(record, Spread(*spread), source) for record, spread in found]
+
+    def _station(self, source: ForcingSource) -> list[Series]:
+        key = source.file, source.table_options
+        wanted = tuple(variable.column for variable in source.variables.values() if variable.column)
+        if key not in self._tables or not all(self._tables[key].find(column) for column in wanted):
+            self._tables[key] = read_table(source.file, source.table_options, self.notes, wanted)
+        table = self._tables[key]
+        variables = source.variables or _plain_variables(table)
+        site, found = self._site(source, table), []
+        for name, variable in variables.items():
+            try:
+                self._settle_zone(table)
+                record = table_record(
+                    table,
+                    FORCING[name],
+                    self.notes,
+                    column=variable.column,
+                    unit=variable.units,
+                    utc_offset=self.utc_offset,
+                    accumulated=variable.accumulated,
+                    end=self.span[1] if self.span else None,
+                )
+                found.append(Series(replace(record, station=source.name or record.station), site, source))
+            except InputError as error:
+                self._fail(error)
+        columns = [series.record.column for series in found]
+        if twice := next((column for column in columns if columns.count(column) > 1), None):
+            cause = f"the column '{twice}' is taken for several variables."
+            raise InputError(cause, "Give each variable its own `column:`.", source.file)
+        return found
+
+    def _settle_zone(self, table: Table) -> None:
+        if self.utc_offset is None and table.utc_offset is not None:
+            self.utc_offset = table.utc_offset
+            self.notes.assumed.append(f"With no `utc_offset:`, the run keeps the forcing's UTC{self.utc_offset:+g}.")
+
+    def _site(self, source: ForcingSource, table: Table) -> Site:
+        station = table.station
+        elevation = source.elevation if source.elevation is not None else station and station.elevation
+        if elevation is None:
+            elevation = self.layout.mean_elevation
+            if np.ptp(self.layout.units.elevation) > 0:
+                said = f"{source.file.name} has no `elevation:`, so it stands for the basin's mean, {elevation:.0f} m."
+                self.notes.assumed.append(said)
+        if source.latitude is None and station and station.latitude is not None and station.longitude is not None:
+            return Site(elevation, station.latitude, station.longitude)
+        return Site(elevation, source.latitude, source.longitude)
+
+
+def _is_netcdf(source: ForcingSource) -> bool:
+    start = read_bytes(matching_files(source.file)[0], first=8)
+    if start.startswith(b"GRIB"):
+        raise InputError("this is a GRIB file.", "Download the data as NetCDF, or convert it.", source.file)
+    return start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
+
+
+def _plain_variables(table: Table) -> dict[str, VariableConfig]:
+    found = {name: table.find(*USUAL_NAMES[name]) for name in FORCING}
+    if not any(found.values()):
+        mend = f"List them, as in `variables: {{precipitation: {{column: {table.columns[-1]}, units: mm}}}}`."
+        raise InputError("no column is plainly named as a forcing variable.", mend, table.path)
+    return {name: VariableConfig(column=column) for name, column in found.items() if column}

@@ -1,0 +1,64 @@
+"""Measured flow on a run's steps."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hydrosnow.config.gauges import GaugeConfig
+from hydrosnow.errors import InputError, raise_all
+from hydrosnow.io.records import MONTH, moment, step_name
+from hydrosnow.io.tables import Station
+from hydrosnow.notes import Notes
+from hydrosnow.observations.series import on_timeline, read_record, series_table
+from hydrosnow.timeline import Timeline
+from hydrosnow.variables import RESULTS
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A gauge's record. One coarser than the step repeats its value, and is to be scored at its own resolution."""
+
+    name: str
+    flow: np.ndarray  # m³/s for each step; NaN in gaps
+    resolution: Literal["step", "day", "month"] = "step"
+    station: Station | None = None  # what an agency's file says of it
+
+
+def load_gauges(
+    configs: Sequence[GaugeConfig],
+    timeline: Timeline,
+    areas: Mapping[str, float],
+    notes: Notes,
+    utc_offset: float | None = None,
+) -> list[Gauge]:
+    """Every gauge, or every gauge's problem. `areas` gives the km² that turn a depth into a flow."""
+    gauges, errors = [], []
+    for config in configs:
+        try:
+            gauges.append(_load(config, timeline, areas.get(config.name, config.area), notes, utc_offset))
+        except InputError as error:
+            errors.append(error)
+    raise_all(errors)
+    return gauges
+
+
+def _load(config: GaugeConfig, timeline: Timeline, area: float | None, notes: Notes, utc_offset: float | None) -> Gauge:
+    if config.file is None:
+        return Gauge(config.name, np.full(timeline.count, np.nan))
+    table = series_table(config, notes)
+    record = read_record(config, table, RESULTS["discharge"], timeline, notes, utc_offset, area)
+    flow = on_timeline(record, timeline, notes)
+    if np.isnan(flow).all():
+        extent = record.extent
+        held = f"runs from {moment(extent[0]):%Y-%m-%d} to {moment(extent[1] - 1):%Y-%m-%d}" if extent else "is empty"
+        notes.warnings.append(f"The gauge '{config.name}' has no flow in the period of the run: its record {held}.")
+    listed = table.station and table.station.area
+    if listed and area and not 0.8 < listed / area < 1.25:
+        notes.warnings.append(f"The gauge '{config.name}' drains {listed:g} km² by its file, but {area:g} km² here.")
+    if record.step <= timeline.seconds:
+        return Gauge(config.name, flow, "step", table.station)
+    resolution: Literal["day", "month"] = "month" if record.step == MONTH else "day"
+    notes.assumed.append(f"The gauge '{config.name}' is {step_name(record.step)}, so it is scored by {resolution}.")
+    return Gauge(config.name, flow, resolution, table.station)
