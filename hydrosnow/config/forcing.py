@@ -32,7 +32,7 @@ class ForcingSource(TableConfig):
 
     file: InputPath
     name: str | None = None
-    variables: dict[str, VariableConfig] = {}
+    variables: dict[str, VariableConfig] = Field(default_factory=dict)
     elevation: Elevation | None = None
     latitude: Latitude | None = None
     longitude: Longitude | None = None

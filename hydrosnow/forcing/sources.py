@@ -79,7 +79,7 @@ class SourceReader:
         if self.utc_offset is None and any(record.step < DAY for record, _ in found):
             self.notes.warnings.append(f"{source.file.name}: with no `utc_offset:`, the run and its days keep UTC.")
             self.utc_offset = 0.0
-        return [Series(record, Spread(*spread), source) for record, spread in found]
+        return [Series(record, spread, source) for record, spread in found]
 
     def _station(self, source: ForcingSource) -> list[Series]:
         key = source.file, source.table_options

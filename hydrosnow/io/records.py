@@ -28,7 +28,7 @@ class Record:
     values: np.ndarray  # (steps, series)
     step: int  # seconds, or MONTH
     unit: str = ""  # as it was in the file
-    locate: Callable[[int], tuple[Path, str] | None] = lambda step: None  # noqa: E731 (a step's file and line)
+    locate: Callable[[int], tuple[Path, str] | None] = lambda step: None
     station: str = ""
 
     @property

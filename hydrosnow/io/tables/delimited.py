@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hydrosnow.errors import InputError
 from hydrosnow.io import limits
 from hydrosnow.io.tables.cells import Sheet, is_value
 

@@ -1,0 +1,214 @@
+"""Gridded forcing, read in chunks and weighted by area onto the basin."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.forcing import ForcingSource, VariableConfig
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.forcing.grid_weights import Cover, Ground, cover, ground_of
+from hydrosnow.forcing.sources import Spread
+from hydrosnow.io import limits, netcdf, units
+from hydrosnow.io.grid_variables import ERA5_TOTALS, Recipe, find_recipe, grows_through_the_day, timed_names
+from hydrosnow.io.records import DAY, MONTH, Record, deaccumulate, moment, regular_steps, step_name, to_registry
+from hydrosnow.io.text import matching_files
+from hydrosnow.notes import Notes
+from hydrosnow.variables import FORCING, Variable
+
+CHUNK_VALUES = 4_000_000  # read at once
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One file's share of a variable."""
+
+    path: Path
+    recipe: Recipe
+    stamps: np.ndarray
+    grid: bytes  # tells one grid from another
+
+
+def read_grid(
+    source: ForcingSource, layout: Layout, notes: Notes, utc_offset: float, span: tuple[int, int] | None
+) -> list[tuple[Record, Spread]]:
+    """Each of a source's variables, from whichever of its files hold it."""
+    files = matching_files(source.file)
+    notes.files.extend(file for file in files if file not in notes.files)
+    wanted = source.variables or dict.fromkeys(FORCING, VariableConfig())
+    parts, present = _survey(files, wanted)
+    for name, config in (source.variables or ({} if parts else {"precipitation": VariableConfig()})).items():
+        if name not in parts:
+            cause = f"there is no variable '{config.column}'." if config.column else f"no variable is plainly {name}."
+            raise InputError(cause, f"Name it with `column:`. {suggest(config.column or name, present)}", source.file)
+    try:
+        shift = round((utc_offset - float(source.time_zone or 0)) * 3600)
+    except ValueError:
+        raise InputError("a grid's `time_zone:` must be a number.", "Give hours from UTC.", source.file) from None
+    if layout.footprint is None and len(layout.units) > 1:
+        said = f"{source.file.name}: the basin has no outline, so the grid is read only at its coordinates."
+        notes.warnings.append(said)
+    ground = ground_of(layout)
+    return [_read(parts[name], FORCING[name], wanted[name], source, ground, shift, span, notes) for name in parts]
+
+
+def _survey(files: list[Path], wanted: dict[str, VariableConfig]) -> tuple[dict[str, list[_Part]], list[str]]:
+    parts: dict[str, list[_Part]] = {}
+    present: dict[str, None] = {}
+    for path in files:
+        with netcdf.open_netcdf(path) as dataset:
+            present |= dict.fromkeys(timed_names(dataset))
+            for name, config in wanted.items():
+                if recipe := find_recipe(dataset, name, config.column):
+                    variable = dataset[recipe.names[0]]
+                    stamps = netcdf.read_times(dataset, variable, path)
+                    parts.setdefault(name, []).append(_Part(path, recipe, stamps, netcdf.grid_key(dataset, variable)))
+    if not present:
+        mend = "It needs a coordinate with units such as 'days since 1979-01-01'."
+        raise InputError("the file has no variable that varies in time.", mend, files[0])
+    return parts, list(present)
+
+
+def _read(
+    parts: list[_Part],
+    variable: Variable,
+    config: VariableConfig,
+    source: ForcingSource,
+    ground: Ground,
+    shift: int,
+    span: tuple[int, int] | None,
+    notes: Notes,
+) -> tuple[Record, Spread]:
+    column = " and ".join(parts[0].recipe.names)
+    stamps = np.concatenate([part.stamps for part in parts])
+    if not len(stamps):
+        raise InputError(f"the variable '{column}' has no time steps.", "Download the file again.", source.file)
+    edges, steps, step = regular_steps(stamps, source.file)
+    if step == DAY and config.accumulated == "daily" and (stamps == stamps.astype("datetime64[D]")).all():
+        edges = edges - DAY  # the total at 00 UTC is that of the day before
+    shift = shift if step < DAY else 0
+    first, stop = _window(edges + shift, span, variable, source.file)
+    edges = edges[first : stop + 1]
+    shares = np.split(steps - first, np.cumsum([len(part.stamps) for part in parts])[:-1])
+    values, spread = _gather(parts, shares, edges, source, ground, notes)
+    unit = _unit(parts, config, step, source, notes)
+    try:
+        if variable.kind == "sum" or variable.unit == "W m-2":
+            values = _amounts(values, edges, step, config, unit, variable, parts[0], notes)
+        values = to_registry(values, unit, variable, edges)
+    except ValueError as error:
+        cause, _, mend = str(error).partition(". ")
+        raise InputError(f"{cause}.", f"{mend} Give it with `units:`.", source.file, f"variable '{column}'") from None
+    record = Record(variable, source.file, column, edges + shift, values, step, unit, station=source.name or "")
+    notes.read.append(
+        f"{record.label}: {step_name(step)} gridded {variable.name} in {unit}, from {len(parts)} file(s), "
+        f"{record.stamp(0)} to {record.stamp(len(values) - 1)}, as {values.shape[1]:,} series."
+    )
+    return record, spread
+
+
+def _window(edges: np.ndarray, span: tuple[int, int] | None, variable: Variable, path: Path) -> tuple[int, int]:
+    """The steps to read: the period's, and two days before it for totals that accumulate."""
+    if span is None:
+        return 0, len(edges) - 1
+    if edges[0] >= span[0] + DAY or edges[-1] + (edges[1] - edges[0] < DAY) <= span[1] - DAY:
+        period, held = (f"{moment(a):%Y-%m-%d} to {moment(b - 1):%Y-%m-%d}" for a, b in (span, edges[[0, -1]]))
+        cause = f"the period {period} is outside the data: {variable.name} covers {held}."
+        raise InputError(cause, "Set `period:` within those dates, or add the files that cover it.", path)
+    first = int(np.searchsorted(edges, span[0] - 2 * DAY, "right")) - 1
+    return max(0, first), min(len(edges) - 1, int(np.searchsorted(edges, span[1])))
+
+
+def _gather(
+    parts: list[_Part], shares: list[np.ndarray], edges: np.ndarray, source: ForcingSource, ground: Ground, notes: Notes
+) -> tuple[np.ndarray, Spread]:
+    count = len(edges) - 1
+    used: Cover | None = None
+    for part, steps in zip(parts, shares, strict=True):
+        inside = (steps >= 0) & (steps < count)
+        if not inside.any() and (used or part is not parts[-1]):
+            continue
+        with netcdf.open_netcdf(part.path) as dataset:
+            variables = [dataset[name] for name in part.recipe.names]
+            if used is None:
+                used, model = cover(dataset, variables[0], ground, source, part.path, notes), part
+                values = _allocate(count, len(used.spread.elevation), source.file)
+            elif part.grid != model.grid:
+                cause = f"its grid differs from that of {model.path.name}."
+                raise InputError(cause, "Download every file for the same area.", part.path)
+            time = netcdf.time_axis(dataset, variables[0]).dimensions[0]
+            length = max(1, CHUNK_VALUES // int(np.prod([side.stop - side.start for side in used.box.values()])))
+            rows = np.flatnonzero(inside)
+            for start in range(rows[0], rows[-1] + 1, length) if len(rows) else ():
+                chunk = slice(start, min(start + length, rows[-1] + 1))
+                blocks = [netcdf.read_block(one, {time: chunk, **used.box}, part.path) for one in variables]
+                series = used.series(part.recipe.make(*blocks))
+                _store(
+                    values, steps[chunk][inside[chunk]], series[inside[chunk]], part.stamps[chunk][inside[chunk]], part
+                )
+    assert used is not None
+    return values, used.spread
+
+
+def _allocate(steps: int, series: int, path: Path) -> np.ndarray:
+    if steps * series > limits.GRID_VALUES:
+        cause = f"{steps:,} steps of {series:,} series are above the limit of {limits.GRID_VALUES:,} values."
+        raise InputError(cause, "Run a shorter `period:`, or use a coarser grid.", path)
+    return np.full((steps, series), np.nan)
+
+
+def _store(values: np.ndarray, steps: np.ndarray, series: np.ndarray, stamps: np.ndarray, part: _Part) -> None:
+    """Files may overlap, if they agree as nearly as packed numbers can."""
+    before = values[steps]
+    values[steps] = np.where(np.isnan(before), series, before)
+    tolerance = 1e-4 * np.abs(np.nan_to_num(series)).max(initial=0)
+    clash = (np.abs(values[steps] - series) > tolerance).any(axis=1)
+    if clash.any():
+        cause = f"the time {stamps[np.argmax(clash)]} is repeated with other values."
+        raise InputError(cause, "Narrow the pattern to one version of the data.", part.path)
+
+
+def _unit(parts: list[_Part], config: VariableConfig, step: int, source: ForcingSource, notes: Notes) -> str:
+    name, written = parts[0].recipe.names[0], parts[0].recipe.unit
+    for part in parts[1:]:
+        if units.parse(part.recipe.unit) != units.parse(written):
+            cause = f"'{name}' is in {part.recipe.unit} here, and in {written} in {parts[0].path.name}."
+            raise InputError(cause, "Convert the files to one unit.", part.path)
+    if config.units:
+        if units.parse(written) not in (None, units.parse(config.units)):
+            said = f"the file says {written}, but `units:` says {config.units}, which was used."
+            notes.warnings.append(f"{source.file.name} ({name}): {said}")
+        return config.units
+    if not written:
+        raise InputError(f"the variable '{name}' has no unit.", "Give it with `units:`.", source.file)
+    if step == MONTH and name in ERA5_TOTALS and written.startswith(("m of", "J")) | (written == "m"):
+        notes.assumed.append(f"{source.file.name} ({name}): as in ERA5's monthly means, the amounts are for one day.")
+        return f"{written}/day"
+    return written
+
+
+def _amounts(
+    values: np.ndarray,
+    edges: np.ndarray,
+    step: int,
+    config: VariableConfig,
+    unit: str,
+    variable: Variable,
+    part: _Part,
+    notes: Notes,
+) -> np.ndarray:
+    how, label = config.accumulated, f"{part.path.name} ({part.recipe.names[0]})"
+    if how is None and step < DAY and units.is_amount(unit, variable) and grows_through_the_day(values, edges[1:]):
+        how = "daily"
+        notes.assumed.append(f"{label} grows through each day, so it is taken as totals since 00 UTC, as in ERA5-Land.")
+    if how is None and 3600 < step <= DAY and part.recipe.names[0] in ERA5_TOTALS and units.is_amount(unit, variable):
+        notes.warnings.append(
+            f"{label} is taken as {step_name(step)} totals. Hours picked out of ERA5 hold one hour each "
+            "(`units: m/h`), and ERA5-Land's 00 UTC holds the day before (`accumulated: daily`)."
+        )
+    if how not in ("daily", "running"):
+        return values
+    amounts = deaccumulate(values, edges[1:], str(how))
+    # Packing leaves differences a little below zero.
+    return np.where((amounts < 0) & (amounts > -1e-3 * np.nan_to_num(values).max()), 0, amounts)

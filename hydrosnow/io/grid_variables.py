@@ -1,0 +1,85 @@
+"""Which variable of a gridded file is which, and the habits of ERA5 and ERA5-Land."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.io.netcdf import attribute, time_axis
+from hydrosnow.io.records import DAY
+from hydrosnow.io.table_records import USUAL_NAMES
+from hydrosnow.io.text import fold
+from hydrosnow.variables import FORCING
+
+ERA5_TOTALS = ("tp", "sf", "ssrd", "strd", "pev")
+_OTHER_NAMES = {"snowfall": ("sf", "prsn"), "temperature_max": ("mx2t",), "temperature_min": ("mn2t",)}
+_STANDARD_NAMES = {
+    "precipitation": ("precipitation_flux", "precipitation_amount", "lwe_precipitation_rate"),
+    "snowfall": ("snowfall_flux", "snowfall_amount"),
+    "rainfall": ("rainfall_flux", "rainfall_amount"),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The file's variables that make one of ours."""
+
+    names: tuple[str, ...]
+    unit: str
+    make: Callable[..., np.ndarray] = lambda values: values
+
+
+def _humidity(dew_point: np.ndarray, temperature: np.ndarray) -> np.ndarray:
+    """% from kelvin, by the Magnus form over water of Alduchov and Eskridge (1996)."""
+    dew, air = dew_point - 273.15, temperature - 273.15
+    return 100 * np.exp(17.625 * dew / (243.04 + dew) - 17.625 * air / (243.04 + air))
+
+
+_MADE = {
+    "wind_speed": Recipe(("u10", "v10"), "m s-1", np.hypot),
+    "relative_humidity": Recipe(("d2m", "t2m"), "%", _humidity),
+}
+
+
+def timed_names(dataset: Any) -> list[str]:
+    """The numeric variables that vary in time and are no coordinates."""
+    return [
+        name
+        for name, variable in dataset.variables.items()
+        if (axis := time_axis(dataset, variable)) is not None
+        and name not in (axis.name, attribute(axis, "bounds"))
+        and np.issubdtype(variable.dtype, np.number)
+    ]
+
+
+def find_recipe(dataset: Any, name: str, column: str | None) -> Recipe | None:
+    """The variable that was named, or the one with a usual or standard name."""
+    present = timed_names(dataset)
+    wanted = (column,) if column else (*USUAL_NAMES[name], *_OTHER_NAMES.get(name, ()))
+    found = [other for other in present if other == column]
+    found = found or [other for usual in wanted for other in present if fold(other) == fold(usual)]
+    if not found and not column and not name.startswith("temperature_"):
+        standard = (FORCING[name].standard_name, *_STANDARD_NAMES.get(name, ()))
+        extremes = {fold(usual) for end in ("max", "min") for usual in USUAL_NAMES[f"temperature_{end}"]}
+        found = [other for other in present if attribute(dataset[other], "standard_name") in standard]
+        found = [other for other in found if fold(other) not in extremes]
+        found = found if len(found) == 1 else []
+    if found:
+        unit = attribute(dataset[found[0]], "units")
+        # ECMWF counts evaporation as a negative downward flux.
+        return Recipe((found[0],), unit, np.negative) if found[0] == "pev" else Recipe((found[0],), unit)
+    made = _MADE.get(name)
+    return made if made and not column and set(made.names) <= set(present) else None
+
+
+def grows_through_the_day(values: np.ndarray, ends: np.ndarray) -> bool:
+    """Whether sub-daily amounts are totals since 00 UTC, as ERA5-Land's are. Its attributes are the same as ERA5's."""
+    if len(ends) < 4 or not np.isfinite(values).any():
+        return False
+    change = np.diff(values, axis=0)
+    noise = 1e-4 * np.nanmax(np.abs(values))  # of packing into 16 bits
+    new_day = ends[:-1] % DAY == 0
+    rises, falls = ((side * change[~new_day] > noise).any(axis=1).sum() for side in (1, -1))
+    resets = (change[new_day] < -noise).any() or not (values[:-1][new_day] > noise).any()
+    return bool(rises >= 3 and falls <= rises / 100 and resets)

@@ -1,0 +1,130 @@
+"""What a careful hydrologist would flag in records that are possible but suspect."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.forcing.fields import Field, Forcing
+from hydrosnow.forcing.gaps import runs
+from hydrosnow.io.records import DAY, MONTH, Record
+from hydrosnow.notes import Notes
+from hydrosnow.observations.gauges import Gauge
+
+YEAR = 365.25
+# How long a sensor must repeat one value to be called stuck: in days for daily records, in hours for finer ones.
+_STUCK = {"discharge": (30, 240), "pressure": (7, 72), "wind_speed": (7, 48), "precipitation": (7, 24)}
+_STUCK_OTHERWISE = (7, 24)
+_RESTING = {"relative_humidity": (100.0,), "cloud_cover": (0.0, 1.0), "wind_speed": ()}  # values that may well last
+
+
+def warn_of_implausible(forcing: Forcing, gauges: Sequence[Gauge], areas: Mapping[str, float], notes: Notes) -> None:
+    """The cheap checks that matter to any run: likely wrong units, and more runoff than precipitation."""
+    timeline = forcing.timeline
+    precipitation = _mean_series(forcing.fields["precipitation"])
+    yearly = precipitation.mean() / timeline.days * YEAR
+    if timeline.count * timeline.days >= 300 and not 10 < yearly < 12_000:
+        notes.warnings.append(f"Precipitation averages {yearly:,.1f} mm a year, which is unlikely: check its unit.")
+    for gauge in gauges:
+        measured = np.isfinite(gauge.flow)
+        if not areas.get(gauge.name) or measured.sum() * timeline.days < 300:
+            continue
+        runoff = gauge.flow[measured].mean() * DAY * YEAR / areas[gauge.name] / 1000
+        # A gauge that runs in summer alone is compared with the whole year's precipitation, at a disadvantage.
+        fallen = precipitation[measured].mean() / timeline.days * YEAR if measured.mean() > 0.9 else yearly
+        said = f"At '{gauge.name}', runoff ({runoff:,.0f} mm a year)"
+        if runoff > 10 * fallen and runoff > 5000:
+            mend = "Check the flow's unit (l/s is often taken for m3/s) and the basin's area."
+            notes.warnings.append(f"{said} is far above precipitation ({fallen:,.0f}). {mend}")
+        elif runoff > fallen:
+            mend = "Gauges miss much of the snow in high basins, and glaciers add water; also check units and area."
+            notes.warnings.append(f"{said} exceeds the precipitation that was given ({fallen:,.0f}). {mend}")
+        elif runoff < fallen / 100:
+            mend = "Unless the basin is arid, check the flow's unit and the basin's area."
+            notes.warnings.append(f"{said} is under 1% of precipitation ({fallen:,.0f}). {mend}")
+
+
+def _mean_series(field: Field) -> np.ndarray:
+    """The sources' mean by their overall weight, before any gradient."""
+    weight = field.weight / field.weight.sum(axis=1, keepdims=True)
+    overall = np.bincount(field.source.ravel(), weight.ravel(), field.values.shape[1]) + 1e-12
+    return (np.nan_to_num(field.values) @ overall) / (np.isfinite(field.values) @ overall)
+
+
+def stuck(record: Record) -> str | None:
+    """A sentence, if the record repeats one value for too long."""
+    name, values = record.variable.name, record.values[:, 0]
+    if record.step == MONTH or record.values.shape[1] > 1 or name == "potential_evaporation":
+        return None
+    days, hours = _STUCK.get("precipitation" if record.variable.unit == "mm" else name, _STUCK_OTHERWISE)
+    least = days if record.step == DAY else max(6, hours * 3600 // record.step)
+    starts, stops = runs(values[1:] == values[:-1])
+    resting = _RESTING.get(name, () if name.startswith("temperature") else (0.0,))
+    long = (stops - starts + 1 >= least) & ~np.isin(values[starts], resting)
+    if not long.any():
+        return None
+    start, stop = max(zip(starts[long], stops[long], strict=True), key=lambda run: run[1] - run[0])
+    others = f", and {long.sum() - 1} more time(s)" if long.sum() > 1 else ""
+    return (
+        f"{record.label}: {name} stays at {values[start]:g} from {record.stamp(start)} to {record.stamp(stop)}"
+        f"{others}. The sensor may be stuck, or the record filled with a constant."
+    )
+
+
+def spikes(record: Record) -> str | None:
+    """A sentence, if single values stand far from both neighbours, as a slipped decimal mark makes them."""
+    name, values = record.variable.name, record.values[:, 0]
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    if record.step == MONTH:
+        return None
+    if name.startswith("temperature"):
+        leap = 20 if record.step == DAY else 12
+        found = (here - np.maximum(before, after) > leap) | (np.minimum(before, after) - here > leap)
+    elif name == "precipitation":
+        found = here > (500 if record.step == DAY else 150 * np.sqrt(record.step / 3600))
+    elif name == "discharge" and np.isfinite(values).any():
+        # A real flood leaves a recession behind it.
+        found = (here > 9 * np.maximum(before, after)) & (after < 1.1 * before) & (here > np.nanquantile(values, 0.99))
+    else:
+        return None
+    if not found.any():
+        return None
+    step = int(np.argmax(found)) + 1
+    return f"{record.label}: {found.sum()} spike(s) in {name}, first {values[step]:g} on {record.stamp(step)}."
+
+
+def yearly_totals(record: Record, first_month: int) -> pd.Series:
+    """By hydrological year, for years that are nine tenths complete: amounts added up, and flow as a volume."""
+    times = pd.DatetimeIndex(record.edges[:-1].astype("datetime64[s]"))
+    year = times.year - (times.month < first_month)
+    values, length = record.values.mean(axis=1), np.diff(record.edges) / DAY
+    amounts = pd.Series(values if record.variable.kind == "sum" else values * length).groupby(year).sum()
+    covered = pd.Series(np.isfinite(values) * length).groupby(year).sum() / YEAR
+    return (amounts / covered)[covered > 0.9]
+
+
+def double_mass_break(tested: pd.Series, reference: pd.Series) -> tuple[int, float] | None:
+    """The first year after a break in the slope of one cumulative total against another, and the ratio of slopes.
+
+    The break is Pettitt's (1979) change point in the yearly ratios. It is reported if p < 0.05 and the slope changes by
+    more than 15%.
+    """
+    both = pd.concat([tested, reference], axis=1, join="inner").dropna()
+    both = both[both.iloc[:, 1] > 0]
+    own, other, count = both.iloc[:, 0].to_numpy(), both.iloc[:, 1].to_numpy(), len(both)
+    if count < 6:
+        return None
+    ratio = own / other
+
+    def statistic(ranks: np.ndarray) -> np.ndarray:
+        return np.abs(np.cumsum(ranks - ranks.mean(), axis=-1))[..., :-1]
+
+    ranks = pd.Series(np.round(ratio, 9)).rank().to_numpy()
+    split = int(np.argmax(statistic(ranks))) + 1
+    # Pettitt's formula for p is too cautious for short records, so it is found by shuffling the years.
+    shuffled = np.random.default_rng(0).permuted(np.tile(ranks, (2000, 1)), axis=1)
+    chance = np.mean(statistic(shuffled).max(axis=1) >= statistic(ranks).max())
+    before, after = own[:split].sum() / other[:split].sum(), own[split:].sum() / other[split:].sum()
+    if chance >= 0.05 or before == 0 or 1 / 1.15 < after / before < 1.15:
+        return None
+    return int(both.index[split]), float(after / before)
