@@ -14,3 +14,6 @@ class Notes:
     estimated: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # every input: checksummed, and never overwritten
+
+    def __add__(self, other: "Notes") -> "Notes":
+        return Notes(**{kind: entries + getattr(other, kind) for kind, entries in vars(self).items()})

@@ -48,6 +48,14 @@ class Timeline:
         beginnings = self.beginnings
         return np.asarray((beginnings >= pd.Timestamp(period[0])) & (beginnings < pd.Timestamp(period[1]) + DAY))
 
+    def groups(self, every: str) -> tuple[np.ndarray, pd.DatetimeIndex]:
+        """Each step's number among the steps, days, months or years, and their labels (a period's first day)."""
+        if every == "step":
+            return np.arange(self.count), self.stamps
+        starts = self.beginnings.to_numpy().astype({"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}[every])
+        labels, number = np.unique(starts, return_inverse=True)
+        return number, pd.DatetimeIndex(labels.astype("M8[s]"), name="time")
+
     def part(self, first: int, stop: int) -> "Timeline":
         """The steps from `first` up to `stop`."""
         return replace(self, start=self.start + first * self.step, count=stop - first)

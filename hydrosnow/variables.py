@@ -69,6 +69,7 @@ RESULTS = _named(
     Variable("runoff_snow", "mm", "Runoff that was snow, before routing", "sum"),
     Variable("runoff_ice", "mm", "Runoff that was glacier ice, before routing", "sum"),
     Variable("runoff_rain", "mm", "Runoff that was rain, before routing", "sum"),
+    Variable("diverted", "mm", "Water taken out of the basin at nodes, less what was brought in", "sum"),
     Variable("snowmelt", "mm", "Snowmelt", "sum"),
     Variable("ice_melt", "mm", "Melt of glacier ice", "sum"),
     Variable("swe", "mm", "Snow water equivalent", "state", 0, 50_000, "lwe_thickness_of_surface_snow_amount"),

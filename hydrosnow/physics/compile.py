@@ -47,16 +47,17 @@ def cached(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    if numba.config.DISABLE_JIT:
+    config: Any = numba.config
+    if config.DISABLE_JIT:
         return function
     # numba's own key misses a change to a callee in another file, so each version gets a folder of its own.
     digest = hashlib.sha256(b"".join(_ingredients(function, set())) + repr(sorted(OPTIONS["fastmath"])).encode())
     folder = cache_folder(f"kernels/{digest.hexdigest()[:16]}")
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         return numba.njit(nogil=True, cache=folder is not None, **OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 def _ingredients(thing: object, seen: set[object]) -> Iterator[bytes]:

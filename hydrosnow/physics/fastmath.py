@@ -27,9 +27,12 @@ def _number(bits: Any) -> float:
 def _compile_as_bitcast(function: Any, source: Any, target: Any) -> None:
     @intrinsic
     def bitcast(_typing: Any, _value: Any) -> Any:
-        return target(source), lambda context, build, _, values: build.bitcast(values[0], context.get_value_type(target))
+        return target(source), lambda context, build, _, values: build.bitcast(
+            values[0], context.get_value_type(target)
+        )
 
-    overload(function, strict=False, inline="always")(lambda value: lambda value: bitcast(value))
+    cast: Any = bitcast
+    overload(function, strict=False, inline="always")(lambda value: lambda value: cast(value))
 
 
 _compile_as_bitcast(_bits, types.float64, types.int64)

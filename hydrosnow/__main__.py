@@ -1,0 +1,5 @@
+"""`python -m hydrosnow`."""
+
+from hydrosnow.cli import main
+
+main()

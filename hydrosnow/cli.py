@@ -1,0 +1,172 @@
+"""The command line: arguments in, one workflow called, a summary printed."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import hydrosnow
+from hydrosnow import terminal
+from hydrosnow.errors import BalanceError, InputError
+from hydrosnow.io.atomic import check_writable, staged
+
+if TYPE_CHECKING:
+    from hydrosnow.workflows.progress import Progress
+
+BAD_INPUT, FAULT, INTERRUPTED = 2, 1, 130
+CHECKPOINT = "unfinished"  # the folder, within --out, of a search that has not ended
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+BasinFile = Annotated[Path, typer.Argument(metavar="BASIN", help="The basin file.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The results folder. [default: results/JOB beside BASIN]")
+]
+Parameters = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A parameters.yaml, over the basin file's values.")
+]
+Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="How many cores to use. [default: all]")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing but errors.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hydrosnow {hydrosnow.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A hydrological model for snow- and glacier-fed basins. Start with `hydrosnow demo`."""
+
+
+@app.command()
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the inputs and results go.")] = Path("hydrosnow-demo"),
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Calibrate a synthetic Andean basin and report on it."""
+    from hydrosnow.workflows.demo import copy_inputs
+
+    calibrate(copy_inputs(out / "inputs"), out, None, threads, no_report, quiet)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a commented basin file to fill in."""
+    from hydrosnow.workflows.init import init
+
+    path = init(folder)
+    terminal.say(f"Wrote {path}. Fill it in, then: hydrosnow check {path}")
+
+
+@app.command()
+def check(basin: BasinFile) -> None:
+    """Say what was read and assumed, and what looks wrong."""
+    from rich.console import Console
+
+    from hydrosnow.workflows.check import check, print_check
+
+    result = check(basin)
+    print_check(result, Console())
+    raise typer.Exit(BAD_INPUT if result.errors else 0)
+
+
+@app.command()
+def run(
+    basin: BasinFile,
+    out: Out = None,
+    parameters: Parameters = None,
+    state: Annotated[Path | None, typer.Option(metavar="FILE", help="Go on from an earlier run's state.nc.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="DATE", help="Stop at the end of this day.")] = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Simulate a basin with one set of parameters."""
+
+    def job(progress: "Progress") -> "hydrosnow.Results":
+        loaded = hydrosnow.load(basin)
+        return hydrosnow.run(loaded, parameters, state=state, until=until, threads=threads, progress=progress)
+
+    _carry_out(job, _folder(out, basin, "run"), no_report, quiet)
+
+
+@app.command()
+def calibrate(
+    basin: BasinFile,
+    out: Out = None,
+    parameters: Parameters = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Fit the parameters to the gauges, and run the best set. The same command resumes an interrupted search."""
+    from hydrosnow.workflows.calibration.checkpoint import BEST, discard
+
+    folder = _folder(out, basin, "calibrate")
+    checkpoint = folder / CHECKPOINT
+
+    def job(progress: "Progress") -> "hydrosnow.Results":
+        loaded = hydrosnow.load(basin)
+        return hydrosnow.calibrate(loaded, parameters, threads=threads, checkpoint=checkpoint, progress=progress)
+
+    try:
+        _carry_out(job, folder, no_report, quiet)
+    except KeyboardInterrupt:
+        if (checkpoint / BEST).is_file():
+            terminal.complain(f"The best set so far is in {checkpoint / BEST}. Give the same command to resume.")
+        raise
+    discard(checkpoint)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]) -> None:
+    """Make report.html again from a results folder."""
+    from hydrosnow.report.page import render
+
+    page = render(folder)
+    with staged(folder) as stage:
+        (stage / "report.html").write_text(page, encoding="utf-8")
+    terminal.say(f"Report: {folder / 'report.html'}")
+
+
+def _folder(out: Path | None, basin: Path, job: str) -> Path:
+    return out or basin.parent / "results" / job
+
+
+def _carry_out(job: Callable[["Progress"], "hydrosnow.Results"], folder: Path, no_report: bool, quiet: bool) -> None:
+    check_writable(folder)
+    with terminal.progress_bar(quiet) as progress:
+        results = job(progress)
+        results.save(folder, report=not no_report)
+    if not quiet:
+        terminal.show_summary(results.summary, folder)
+
+
+def main() -> None:
+    """Run a command. Bad input ends it with a message and exit code 2."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the cores that ours need
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console may lack ², ° or the letters of a name
+    try:
+        app(prog_name="hydrosnow")
+    except InputError as error:
+        terminal.complain(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except BalanceError as error:
+        terminal.complain(f"Error: {error} No results were written. This is a fault of hydrosnow: please report it.")
+        sys.exit(FAULT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,84 @@
+"""The memory of the lanes."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from hydrosnow.physics.lanes import LANES
+
+ROW_BYTES = 8 * LANES
+
+
+@cache
+def block_type(fields: tuple[str, ...], settings: tuple[str, ...]) -> np.dtype:
+    """A record with a row of lanes for each field (`name:3` has three), then one number for each setting."""
+    layout: list[tuple] = []
+    for field in dict.fromkeys(fields):
+        name, _, rows = field.partition(":")
+        layout.append((name, "f8", (int(rows), LANES) if rows else (LANES,)))
+    names = list(dict.fromkeys(settings))
+    layout += [(name, "f8") for name in names]
+    return np.dtype([*layout, ("padding", "f8", (LANES - len(names) % LANES,))], align=True)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape)) * dtype.itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    first = -raw.ctypes.data % 64
+    return raw[first : first + size].view(dtype).reshape(shape)
+
+
+class Lanes:
+    """Every unit of every member, in blocks. Fields are read and written as (units, members) arrays.
+
+    A unit's members lie side by side. The lanes left over in the last block repeat the last one and count for nothing.
+    """
+
+    def __init__(self, dtype: np.dtype, unit_order: np.ndarray, members: int) -> None:
+        self.shape = (len(unit_order), members)
+        used = len(unit_order) * members
+        every = np.arange(-(-used // LANES) * LANES).reshape(-1, LANES)
+        position, self.member = np.divmod(np.minimum(every, used - 1), members)
+        self.unit = unit_order[position]
+        self.used = every < used
+        self.index = np.argsort(unit_order)[:, None] * members + np.arange(members)  # of each unit and member's lane
+        self.blocks = aligned_zeros((len(every),), dtype)
+        self.rows = self.blocks.view(np.float64).reshape(len(every), -1, LANES)  # the same memory, by number
+
+    def row(self, name: str) -> int:
+        """A field's place in `rows`."""
+        return self.blocks.dtype.fields[name][1] // ROW_BYTES  # type: ignore[index]
+
+    def rows_of(self, names: Iterable[str]) -> np.ndarray:
+        """The places of several fields."""
+        return np.array([self.row(name) for name in names], np.int64)
+
+    def spread(self, value: np.ndarray | float) -> np.ndarray:
+        """(blocks, LANES) from a number, or from an array of (units or 1, members or 1)."""
+        value = np.asarray(value)
+        if value.size == 1:
+            return np.broadcast_to(value.reshape(()), self.unit.shape)
+        if value.shape[0] == 1:
+            return value[0][self.member]
+        return value[self.unit, self.member] if value.shape[1] > 1 else value[:, 0][self.unit]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.blocks.dtype.fields  # type: ignore[operator]
+
+    def __setitem__(self, name: str, value: np.ndarray | float | tuple | list) -> None:
+        """A field of several rows takes one value for each, or one number for all."""
+        field = self.blocks[name]
+        if np.isscalar(value):
+            field[...] = value
+        elif field.ndim == 3:
+            for number, part in enumerate(value):  # type: ignore[arg-type]
+                field[:, number] = self.spread(part)
+        else:
+            field[...] = self.spread(value)  # type: ignore[arg-type]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A copy; the rows of a field that has several come first."""
+        field = np.moveaxis(self.blocks[name], 0, -2)
+        return field.reshape(*field.shape[:-2], -1)[..., self.index]

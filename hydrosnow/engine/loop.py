@@ -1,0 +1,88 @@
+"""The time loop."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.engine.collect import add_up, record
+from hydrosnow.engine.sliding import slide
+from hydrosnow.engine.weather import spread_weather
+from hydrosnow.physics.compile import cached, process
+from hydrosnow.physics.glacier import drain_glacier
+from hydrosnow.physics.lanes import LANES, Block
+from hydrosnow.physics.origin import trace_origin
+
+
+@process
+def begin_step(block: Block) -> None:
+    """The soil and the glacier add to what the snow has begun."""
+    for i in range(LANES):
+        block.runoff[i] = 0.0
+        block.evaporation[i] = block.sublimation[i]
+
+
+@process
+def book_water(block: Block) -> None:
+    """Enter the step's fluxes in the ledger, which is later held against the stores."""
+    for i in range(LANES):
+        block.net_water[i] += block.precipitation[i] - block.evaporation[i] - block.runoff[i]
+
+
+@process
+def warm_air(block: Block) -> None:
+    """Shift the spread temperature by the member's own offset."""
+    for i in range(LANES):
+        block.temperature[i] += block.temperature_offset[i]
+
+
+@cache
+def time_loop(snow: Callable[..., None], soil: Callable[..., None]) -> Callable[..., None]:
+    """The kernel for one pair of schemes. It takes some blocks through some steps, a stretch at a time.
+
+    A stretch ends where the clock couples the units. Given no paths, it leaves that coupling to the caller.
+    """
+
+    def advance(lanes: Any, weather: Any, sums: Any, recording: Any, sliding: Any, clock: Any) -> None:
+        blocks, rows = lanes
+        feeds, taps, series = weather
+        tallies, shares, totals = sums
+        taped, slots, tape_weights, tape, first_block = recording
+        paths, cargo, members = sliding
+        scratch = np.empty(LANES)
+        first = 0
+        while first < len(clock):
+            if clock[first].coupling_days > 0:
+                slide(blocks, rows, paths, cargo, members, clock[first].coupling_days)
+            stop = first + 1
+            while stop < len(clock) and clock[stop].coupling_days == 0:
+                stop += 1
+            for number in range(len(blocks)):
+                block, block_rows, block_taps, block_shares = blocks[number], rows[number], taps[number], shares[number]
+                for step in range(first, stop):
+                    now = clock[step]
+                    spread_weather(block_rows, feeds, block_taps, series[step], scratch)
+                    warm_air(block)
+                    snow(block, now)
+                    begin_step(block)
+                    if block.has_ground:
+                        soil(block, now)
+                    if block.has_glacier:
+                        drain_glacier(block)
+                    book_water(block)
+                    if block.traces_origin:
+                        trace_origin(block)
+                    add_up(block_rows, tallies, block_shares, totals[step])
+                    if slots[step] >= 0:
+                        record(block_rows, taped, tape_weights[step], tape[slots[step], first_block + number])
+            first = stop
+
+    advance.__qualname__ = f"advance_{snow.__module__}_{soil.__module__}".replace(".", "_")  # its name in the cache
+    return cached(advance)
+
+
+@cached
+def slide_between_stretches(blocks: Any, rows: Any, paths: Any, cargo: Any, members: int, days: float) -> None:
+    """The coupling on its own, for blocks that are shared out among threads."""
+    slide(blocks, rows, paths, cargo, members, days)

@@ -1,0 +1,67 @@
+"""What a scheme tells the engine about itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.model import ModelConfig
+from hydrosnow.engine.blocks import Lanes
+from hydrosnow.forcing.fields import Field, Forcing
+from hydrosnow.notes import Notes
+
+Parameter = Callable[[str], np.ndarray]  # by name, as (units or 1, members)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a scheme may know of a basin."""
+
+    layout: Layout
+    forcing: Forcing
+    clock: np.ndarray
+    options: ModelConfig
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a scheme needs in one setting."""
+
+    weather: Mapping[str, Field] = field(default_factory=dict)  # spread into the lane field of the same name
+    switches: Mapping[str, float] = field(default_factory=dict)  # one number a block, read as `block.name`
+    parameters: tuple[str, ...] = ()  # those that have an effect here; each fills the lane field of its name, if any
+    fields: tuple[str, ...] = ()  # further lane fields, where the setting decides their size
+    # By weather variable: the gain and the offset for a unit that lies so many metres above the source.
+    adjustments: Mapping[str, Callable[[np.ndarray, Parameter], tuple[Any, Any]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Stores whose change must equal the lane field `net`, to which the processes add their fluxes."""
+
+    net: str
+    stores: tuple[str, ...]
+    unit: str
+    tolerance: float  # a year
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """A set of processes with their lane fields. `docs/architecture.md` says what each kind must read and write."""
+
+    step: Callable[[Any, Any], None]  # a process of (block, now)
+    needs: Callable[[Setting, Notes], Needs]
+    prepare: Callable[[Lanes, Parameter, Setting], None]  # sets the derived constants and the initial state
+    stores: tuple[str, ...]  # mm of water, carried from step to step
+    states: tuple[str, ...] = ()  # all else that is carried
+    fields: tuple[str, ...] = ()  # parameters, derived constants, fluxes and scratch
+    sliding: tuple[str, ...] = ()  # the amounts that go along when snow slides
+    outputs: tuple[str, ...] = ()  # results beyond those that every scheme gives
+    ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # beyond the one for water
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Field names, written apart by spaces."""
+    return tuple(text.split())

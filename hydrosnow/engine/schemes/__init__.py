@@ -1,0 +1,10 @@
+"""The schemes that the basin file can name. Each module ties its physics to the engine as `SCHEME`."""
+
+from importlib import import_module
+
+from hydrosnow.engine.scheme import Scheme
+
+
+def scheme(kind: str, name: str) -> Scheme:
+    """The scheme for `snow` or `soil`; only the chosen one is imported."""
+    return import_module(f"{__name__}.{kind}_{name}").SCHEME

@@ -1,0 +1,109 @@
+"""What every pair of schemes runs on: the weather, glaciers, sliding snow and the water ledger."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrosnow.engine.blocks import Lanes
+from hydrosnow.engine.scheme import Needs, Parameter, Setting, names
+from hydrosnow.errors import InputError
+from hydrosnow.forcing.fields import Field, Forcing
+from hydrosnow.notes import Notes
+from hydrosnow.physics import evaporation
+from hydrosnow.physics.reservoir import release_shares
+
+STORES = names("snow_reservoir ice_reservoir ice")
+STATES = names("swe origin_water origin_snow")
+FIELDS = names(
+    """
+    precipitation snowfall temperature temperature_range potential_evaporation
+    snowmelt sublimation ice_melt snow_cover water surface_runoff runoff evaporation net_water
+    runoff_snow runoff_ice runoff_rain temperature_offset glacier holding snow_release:2 ice_release:2
+    """
+)
+SWITCHES = names("has_ground has_glacier traces_origin")
+OUTPUTS = names(
+    """
+    precipitation snowfall temperature potential_evaporation evaporation sublimation snowmelt ice_melt
+    runoff runoff_snow runoff_ice runoff_rain swe snow_cover
+    """
+)
+SAME_HEIGHT = 100.0  # m within which a source's split into rain and snow holds
+
+
+def needs(setting: Setting, notes: Notes) -> Needs:
+    """Precipitation, temperature, and snowfall where the forcing's own applies."""
+    fields, layout = setting.forcing.fields, setting.layout
+    weather = {name: fields[name] for name in ("precipitation", "temperature")}
+    if "snowfall" in fields and _largest_rise(fields["snowfall"], setting) <= SAME_HEIGHT:
+        weather["snowfall"] = fields["snowfall"]
+    elif "snowfall" in fields:
+        notes.assumed.append(
+            f"Snowfall and rainfall were added up and split again by temperature, as the basin reaches more than "
+            f"{SAME_HEIGHT:.0f} m from the height at which they were given."
+        )
+    used = ["precipitation_factor", "temperature_offset"]
+    if _largest_rise(fields["temperature"], setting) > 0:
+        used.append("lapse_rate")
+    if _largest_rise(fields["precipitation"], setting) > 0:
+        used.append("precipitation_gradient")
+        if setting.options.precipitation_gradient == "parabolic":
+            used.append("precipitation_peak")
+    if len(layout.slides.donor):
+        used.append("snow_holding")
+    if layout.units.glacier.any():
+        used += ["glacier_snow_time", "glacier_ice_time", "firn_limit"]
+    return Needs(weather, {"snowfall_given": "snowfall" in weather}, tuple(used))
+
+
+def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
+    """The glaciers' constants, and how much snow each unit holds."""
+    glacier = setting.layout.units.glacier[:, None]
+    lanes["glacier"] = glacier
+    lanes.blocks["has_glacier"] = lanes.blocks["glacier"].any(axis=1)
+    lanes.blocks["has_ground"] = ~lanes.blocks["glacier"].all(axis=1)
+    lanes["holding"] = np.where(glacier, parameter("firn_limit"), parameter("snow_holding"))
+    lanes["snow_release"] = release_shares(parameter("glacier_snow_time"), setting.forcing.timeline.days)
+    lanes["ice_release"] = release_shares(parameter("glacier_ice_time"), setting.forcing.timeline.days)
+
+
+def potential_evaporation(setting: Setting, notes: Notes) -> Needs:
+    """For a soil that takes potential evaporation: the forcing's, or what its estimate needs."""
+    fields, method = setting.forcing.fields, setting.options.evaporation
+    if method == "auto" and "potential_evaporation" in fields:
+        return Needs({"potential_evaporation": fields["potential_evaporation"]}, {"evaporation_method": 0})
+    unused = " The series in the forcing is not used." if "potential_evaporation" in fields else ""
+    if method != "hargreaves":
+        notes.estimated.append(f"potential_evaporation: from each unit's temperature by Oudin's formula.{unused}")
+        return Needs({}, {"evaporation_method": evaporation.OUDIN})
+    daily_range = temperature_range(setting.forcing)
+    if daily_range is None:
+        raise InputError(
+            "Hargreaves' formula needs the day's range of temperature, which the forcing does not give.",
+            "Give temperature_max and temperature_min from the same stations, or use 'evaporation: oudin'.",
+            place="model.evaporation",
+        )
+    notes.estimated.append(f"potential_evaporation: from temperature and its range by Hargreaves' formula.{unused}")
+    return Needs({"temperature_range": daily_range}, {"evaporation_method": evaporation.HARGREAVES})
+
+
+def temperature_range(forcing: Forcing) -> Field | None:
+    """The day's maximum less its minimum, where the same sources give both or give sub-daily temperature."""
+    highest, lowest = forcing.fields.get("temperature_max"), forcing.fields.get("temperature_min")
+    if highest is not None and lowest is not None and np.array_equal(highest.elevation, lowest.elevation):
+        field = replace(highest, values=highest.values - lowest.values)
+    elif forcing.timeline.days < 1:
+        field = forcing.fields["temperature"]
+        day = forcing.timeline.beginnings.normalize()
+        _, first, number = np.unique(day, return_index=True, return_inverse=True)
+        spans = np.fmax.reduceat(field.values, first) - np.fmin.reduceat(field.values, first)
+        field = replace(field, values=spans[number])
+    else:
+        return None
+    lacking = np.isnan(field.values)
+    neighbours = np.unique(field.source, axis=0) if lacking.any() else field.source[:0]
+    return None if any(lacking[:, sources].all(axis=1).any() for sources in neighbours) else field
+
+
+def _largest_rise(field: Field, setting: Setting) -> float:
+    return float(np.abs(setting.layout.units.elevation[:, None] - field.elevation[field.source]).max())

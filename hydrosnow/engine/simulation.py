@@ -1,0 +1,142 @@
+"""Members of a model on their way through time."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from hydrosnow.engine.blocks import Lanes
+from hydrosnow.engine.collect import Collector, Sums
+from hydrosnow.engine.loop import slide_between_stretches
+from hydrosnow.engine.members import Members
+from hydrosnow.engine.model import Model
+from hydrosnow.engine.schemes import shared
+from hydrosnow.engine.sliding import plan_slides
+from hydrosnow.errors import BalanceError
+from hydrosnow.physics.lanes import LANES
+from hydrosnow.variables import parameters
+
+TASK_BLOCKS = 256  # fixed, so that sums are taken in the same order with any number of threads
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A request for fields of every unit: each step adds weight × field to its slot, unless the slot is −1."""
+
+    fields: tuple[str, ...]
+    slots: np.ndarray  # (steps,)
+    weights: np.ndarray  # (steps, fields)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """What was asked for, over some steps."""
+
+    sums: dict[str, dict[str, np.ndarray]]  # by request and field, (steps, groups, members)
+    recorded: dict[str, np.ndarray]  # by field, (slots, units, members)
+
+
+class Simulation:
+    """The lanes of some members, and the step that they have reached."""
+
+    def __init__(self, model: Model, members: Members, sums: Mapping[str, Sums], first_step: int = 0) -> None:
+        self.model, self.members, self.step = model, members, first_step
+        layout = model.layout
+        self.lanes = lanes = Lanes(model.block_type, np.argsort(layout.units.glacier, kind="stable"), len(members))
+        parameter = cache(lambda name: members.by_unit(name, layout))
+        for name in parameters():
+            if name in lanes:
+                lanes[name] = parameter(name)
+        for name, value in model.switches.items():
+            lanes[name] = float(value)
+        lanes["traces_origin"] = float(any("runoff_snow" in request.fields for request in sums.values()))
+        for prepare in (shared.prepare, model.snow.prepare, model.soil.prepare):
+            prepare(lanes, parameter, model.setting)
+        self._feeds, self._taps = model.weather.connect(lanes, parameter, members.trace)
+        self._paths, self._cargo = plan_slides(lanes, layout, model.snow.sliding, model.ledgers)
+        self._collector = Collector(lanes, sums)
+        self._open_ledgers()
+
+    def state(self) -> dict[str, np.ndarray]:
+        """All that is carried from step to step, each ending in the axes (units, members)."""
+        return {name: self.lanes[name] for name in self.model.carried}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Go on from a state, of these members or of one for all. The ledgers start anew."""
+        for name in self.model.carried:
+            self.lanes[name] = state[name]
+        self._open_ledgers()
+
+    def advance(self, stop: int, recording: Recording | None = None, pool: Executor | None = None) -> Stretch:
+        """Run up to step `stop`. A basin too large for one task uses the pool's threads."""
+        steps, blocks = stop - self.step, len(self.lanes.blocks)
+        recording = recording or Recording((), np.full(steps, -1), np.zeros((steps, 0)))
+        tape = np.zeros((recording.slots.max(initial=-1) + 1, blocks, len(recording.fields), LANES))
+        totals = np.zeros((steps, self._collector.width))
+        if blocks <= TASK_BLOCKS:
+            self._run(slice(0, blocks), slice(0, steps), totals, recording, tape, self._paths)
+        else:
+            self._run_in_tasks(totals, recording, tape, pool.map if pool else map)
+        self.step = stop
+        by_lane = {name: tape[:, :, k].reshape(len(tape), blocks * LANES) for k, name in enumerate(recording.fields)}
+        recorded = {name: values[:, self.lanes.index] for name, values in by_lane.items()}
+        return Stretch(self._collector.unpack(totals), recorded)
+
+    def stored(self, ledger: str = "water") -> np.ndarray:
+        """What a ledger's stores hold now, as (units, members)."""
+        return self._stored(ledger).ravel()[self.lanes.index]
+
+    def close_ledgers(self) -> dict[str, float]:
+        """The largest residual of any lane in each ledger, a year. Raises if one is beyond its tolerance."""
+        years = max((self.step - self._opened_at) * self.model.timeline.days / 365.25, 1.0)
+        residuals = {}
+        for name, ledger in self.model.ledgers.items():
+            residual = self._stored(name) - self._opening[name] - self.lanes.blocks[ledger.net]
+            residuals[name] = float(np.abs(residual).max()) / years
+            if not residuals[name] <= ledger.tolerance:
+                raise BalanceError(f"The {name} ledger is off by {residuals[name]:.3g} {ledger.unit} a year.")
+        return residuals
+
+    def _stored(self, ledger: str) -> np.ndarray:
+        return self.lanes.rows[:, self.lanes.rows_of(self.model.ledgers[ledger].stores)].sum(axis=1)
+
+    def _open_ledgers(self) -> None:
+        self._opened_at = self.step
+        self._opening = {name: self._stored(name) for name in self.model.ledgers}
+        for ledger in self.model.ledgers.values():
+            self.lanes[ledger.net] = 0.0
+
+    def _run(
+        self, blocks: slice, steps: slice, totals: np.ndarray, recording: Recording, tape: np.ndarray, paths: np.ndarray
+    ) -> None:
+        lanes, collector = self.lanes, self._collector
+        times = slice(self.step + steps.start, self.step + steps.stop)
+        self.model.advance(
+            (lanes.blocks[blocks], lanes.rows[blocks]),
+            (self._feeds, self._taps[blocks], self.model.weather.series[times]),
+            (collector.tallies, collector.shares[blocks], totals),
+            (lanes.rows_of(recording.fields), recording.slots[steps], recording.weights[steps], tape, blocks.start),
+            (paths, self._cargo, len(self.members)),
+            self.model.setting.clock[times],
+        )
+
+    def _run_in_tasks(self, totals: np.ndarray, recording: Recording, tape: np.ndarray, each: Callable) -> None:
+        lanes = self.lanes
+        coupling = self.model.setting.clock["coupling_days"][self.step : self.step + len(totals)]
+        tasks = -(-len(lanes.blocks) // TASK_BLOCKS)
+        edges = np.linspace(0, len(lanes.blocks), tasks + 1).astype(int).tolist()
+        for first, stop in pairwise(sorted({0, *np.flatnonzero(coupling).tolist(), len(totals)})):
+            if coupling[first]:
+                members = len(self.members)
+                slide_between_stretches(lanes.blocks, lanes.rows, self._paths, self._cargo, members, coupling[first])
+
+            def task(blocks: tuple[int, int], steps: slice = slice(first, stop)) -> np.ndarray:
+                part = np.zeros_like(totals[steps])
+                self._run(slice(*blocks), steps, part, recording, tape, self._paths[:0])
+                return part
+
+            for part in each(task, pairwise(edges)):
+                totals[first:stop] += part

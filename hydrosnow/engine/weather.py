@@ -1,0 +1,117 @@
+"""The sources' series, spread over the lanes inside the time loop."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.engine.blocks import Lanes, aligned_zeros
+from hydrosnow.engine.scheme import Needs, Parameter, Setting
+from hydrosnow.forcing.gradients import precipitation_gain
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.lanes import LANES
+
+# One source's part in a block's value of one variable: gain × source + offset × scale, with the weight multiplied in.
+TAP = np.dtype(
+    [
+        ("gain", "f8", (LANES,)),
+        ("offset", "f8", (LANES,)),
+        ("weight", "f8", (LANES,)),
+        ("column", "u4", (LANES,)),
+        ("one_column", "i8"),
+        ("padding", "i8", (7,)),
+    ]
+)
+# One variable: the row that it fills, its taps, the column that scales their offsets, and whether sources have gaps.
+FEED = np.dtype([("row", "i8"), ("first_tap", "i8"), ("stop_tap", "i8"), ("scale", "i8"), ("gaps", "i8")])
+ONES, MONTHLY_LAPSE = 0, 1  # the first columns of the series
+AMOUNTS = ("precipitation", "snowfall")
+
+
+class Weather:
+    """The series of a model's variables as one table of steps × columns."""
+
+    def __init__(self, needs: Sequence[Needs], setting: Setting, monthly: Mapping[str, np.ndarray]) -> None:
+        self.setting, self.monthly = setting, monthly
+        self.fields = fields = {name: field for need in needs for name, field in need.weather.items()}
+        self.adjustments = {name: adjust for need in needs for name, adjust in need.adjustments.items()}
+        month = setting.clock["month"]
+        columns = [np.ones((len(month), 1)), np.asarray(monthly.get("lapse_rate", np.ones(12)))[month, None]]
+        factor = np.asarray(monthly.get("precipitation_factor", np.ones(12)))[month, None]
+        self.first_column, self.gaps = {}, {}
+        for name, field in fields.items():
+            self.first_column[name] = sum(part.shape[1] for part in columns)
+            values = field.values.reshape(len(month), -1)  # a third axis holds the members' traces
+            columns.append(values * factor if name in AMOUNTS else values)
+            self.gaps[name] = bool(np.isnan(values).any())
+        self.series = np.ascontiguousarray(np.hstack(columns))
+
+    def connect(self, lanes: Lanes, parameter: Parameter, trace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The feeds, and each block's taps, for these members."""
+        feeds = np.zeros(len(self.fields), FEED)
+        taps = aligned_zeros((len(lanes.blocks), sum(field.source.shape[1] for field in self.fields.values())), TAP)
+        first = 0
+        for number, (name, field) in enumerate(self.fields.items()):
+            count = field.source.shape[1]
+            scale = MONTHLY_LAPSE if name == "temperature" else ONES
+            feeds[number] = lanes.row(name), first, first + count, scale, self.gaps[name]
+            weights = field.weight / field.weight.sum(axis=1, keepdims=True)
+            traces = field.values.shape[2] if field.values.ndim == 3 else 1
+            for k in range(count):
+                tap, source, weight = taps[:, first + k], field.source[:, k, None], weights[:, k, None]
+                gain, offset = self._adjustment(name, field.elevation[source], parameter)
+                tap["gain"], tap["offset"] = lanes.spread(gain * weight), lanes.spread(offset * weight)
+                tap["weight"] = lanes.spread(weight)
+                tap["column"] = lanes.spread(self.first_column[name] + source * traces + trace % traces)
+                tap["one_column"] = (tap["column"] == tap["column"][:, :1]).all(axis=1)
+            first += count
+        return feeds, taps
+
+    def _adjustment(self, name: str, source: np.ndarray, parameter: Parameter) -> tuple[Any, Any]:
+        """The gain and offset that carry a variable from the source's height (m) to the unit's."""
+        units = self.setting.layout.units
+        elevation = units.elevation[:, None]
+        if name in AMOUNTS:
+            gradient, peak = parameter("precipitation_gradient"), parameter("precipitation_peak")
+            shape = self.setting.options.precipitation_gradient
+            gain = precipitation_gain(shape, gradient, peak, elevation, source, units.area[:, None])
+            return gain * (1.0 if "precipitation_factor" in self.monthly else parameter("precipitation_factor")), 0.0
+        if name == "temperature":
+            return 1.0, (elevation - source) / 1000 * (1.0 if "lapse_rate" in self.monthly else parameter("lapse_rate"))
+        return self.adjustments[name](elevation - source, parameter) if name in self.adjustments else (1.0, 0.0)
+
+
+@process
+def spread_weather(rows: Any, feeds: Any, taps: Any, series: Any, scratch: Any) -> None:
+    """Fill a block's weather from one step's row of the series. A missing source's weight goes to the others."""
+    for number in range(len(feeds)):
+        feed = feeds[number]
+        value, scale, tap = rows[feed.row], series[feed.scale], taps[feed.first_tap]
+        if feed.stop_tap == feed.first_tap + 1 and tap.one_column:
+            source = series[tap.column[0]]
+            for i in range(LANES):
+                value[i] = tap.gain[i] * source + tap.offset[i] * scale
+            continue
+        for i in range(LANES):
+            value[i] = scratch[i] = 0.0
+        for k in range(feed.first_tap, feed.stop_tap):
+            _add_source(value, scratch, taps[k], series, scale)
+        if feed.gaps:
+            for i in range(LANES):
+                value[i] /= scratch[i]
+
+
+@process
+def _add_source(value: Any, weight: Any, tap: Any, series: Any, scale: float) -> None:
+    if not tap.one_column:
+        for i in range(LANES):
+            source = series[tap.column[i]]
+            if source == source:  # not NaN
+                value[i] += tap.gain[i] * source + tap.offset[i] * scale
+                weight[i] += tap.weight[i]
+        return
+    source = series[tap.column[0]]
+    if source == source:
+        for i in range(LANES):
+            value[i] += tap.gain[i] * source + tap.offset[i] * scale
+            weight[i] += tap.weight[i]

@@ -1,0 +1,92 @@
+"""The files of a results folder."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.io.spool import Spool
+from hydrosnow.variables import VARIABLES, Variable
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+CHUNK = 1_000_000  # values written at a time
+CELL_METHODS = {"sum": "sum", "mean": "mean", "state": "point"}
+
+
+def as_text(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula; an apostrophe keeps it text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Comma-separated UTF-8 with ISO dates, ten significant digits and empty gaps. A named index comes first."""
+    table = table.reset_index(drop=table.index.names == [None])
+    for name, column in table.items():
+        if pd.api.types.is_datetime64_dtype(column):
+            daily = (column == column.dt.normalize()).all()
+            table[name] = np.datetime_as_string(column.to_numpy(), "D" if daily else "s")
+        elif pd.api.types.is_float_dtype(column):
+            table[name] = ["" if math.isnan(value) else f"{value + 0.0:.10g}" for value in column.tolist()]
+        elif not pd.api.types.is_numeric_dtype(column):
+            table[name] = column.map(as_text)
+    header = [as_text(name) for name in table.columns]
+    table.to_csv(path, index=False, header=header, lineterminator="\n", encoding="utf-8")
+
+
+def write_json(content: Mapping[str, Any], path: Path) -> None:
+    """Strict JSON: what is not a finite number becomes null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple | np.ndarray):
+            return [plain(item) for item in value]
+        value = value.item() if isinstance(value, np.generic) else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    path.write_text(json.dumps(plain(content), indent=2, ensure_ascii=False, default=str) + "\n", encoding="utf-8")
+
+
+def earlier_files(folder: Path) -> list[str]:
+    """The files of the results that a folder already holds, as its summary lists them."""
+    try:
+        names = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["files"]
+        return [path.name for path in folder.iterdir() if path.name in list(names)]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def cf_attributes(variable: Variable, time: str = "time") -> dict[str, str]:
+    """A variable's NetCDF attributes."""
+    attributes = {"units": variable.unit, "long_name": variable.meaning}
+    attributes["cell_methods"] = f"{time}: {CELL_METHODS[variable.kind]}"
+    return attributes | ({"standard_name": variable.standard_name} if variable.standard_name else {})
+
+
+def write_netcdf(dataset: "xr.Dataset", spools: Mapping[str, Spool], time: str, path: Path) -> None:
+    """`results.nc`: the dataset, then each array of `time` × units, a chunk at a time."""
+    import netCDF4
+
+    dataset, encoding = dataset.copy(), dict[Any, Any]()
+    for name, coordinate in dataset.coords.items():
+        encoding[name] = {"_FillValue": None}
+        if coordinate.dtype.kind == "M":
+            coordinate.attrs["standard_name"] = "time"
+            encoding[name] |= {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian", "dtype": "f8"}
+    dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    with netCDF4.Dataset(path, "a") as file:
+        for name, spool in spools.items():
+            slots, units = spool.shape
+            rows = max(min(CHUNK // units, slots), 1)
+            variable = file.createVariable(name, "f4", (time, "unit"), "zlib", complevel=1, chunksizes=(rows, units))
+            variable.set_var_chunk_cache(size=4 * rows * units)
+            variable.setncatts(cf_attributes(VARIABLES[name], time) | {"coordinates": "elevation area"})
+            for first in range(0, slots, rows):
+                values = spool.read(first, first + rows)
+                variable[first : first + len(values)] = values

@@ -1,0 +1,101 @@
+"""What a report is made of. Figures are plain plotly dictionaries, which spares importing plotly."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, SKY, GREEN, ORANGE, RED, PINK, YELLOW = (
+    "#0072B2",
+    "#56B4E9",
+    "#009E73",
+    "#E69F00",
+    "#D55E00",
+    "#CC79A7",
+    "#F0E442",
+)
+INK, GREY = "#222222", "#8A8A8A"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, YELLOW)
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MOST_POINTS = 20_000  # in one line; a longer series is drawn by day
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A plot, and the sentence that says how to read it."""
+
+    caption: str
+    plot: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text; the first `labels` columns are set to the left."""
+
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading with paragraphs, figures, tables and lists under it, in order."""
+
+    title: str
+    content: list[str | Figure | Table | list[str]] = field(default_factory=list)
+    folded: bool = False
+
+
+def label(text: object) -> str:
+    """A user's text for use inside a plot, where plotly would read it as HTML."""
+    return html.escape(str(text), quote=False)
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """For reading: some significant digits, and no exponent for ordinary sizes."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+
+
+def values(array: Any, digits: int = 4) -> list:
+    """Rounded to significant digits, with gaps as None, in the array's own nesting."""
+    array = np.asarray(array, float)
+    if array.ndim > 1:
+        return [values(row, digits) for row in array]
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in array.tolist()]
+
+
+def dates(index: pd.Index) -> dict[str, Any]:
+    """The x of a trace: a start and a step where the times are even."""
+    steps = np.unique(np.diff(index.to_numpy()))
+    if len(steps) == 1:
+        return {"x0": index[0].isoformat(), "dx": float(steps[0] / np.timedelta64(1, "ms"))}
+    return {"x": [time.isoformat() for time in index]}
+
+
+def line(series: pd.Series, name: str, colour: str, width: float = 1.3, **extra: Any) -> dict[str, Any]:
+    """A series in time."""
+    if len(series) > MOST_POINTS:
+        series = series.resample("D").mean()
+    style = {"color": colour, "width": width, "dash": extra.pop("dash", "solid")}
+    return {"mode": "lines", "name": label(name), "line": style, "y": values(series), **dates(series.index), **extra}
+
+
+def plot(traces: Sequence[dict[str, Any]], y: str, x: str | None = None, **layout: Any) -> dict[str, Any]:
+    """A figure with its axes' titles. Without an x title, x is a date if the traces say so."""
+    timed = any("x0" in trace for trace in traces)
+    xaxis = {"title": {"text": x}, **({"type": "date"} if timed else {}), **layout.pop("xaxis", {})}
+    yaxis = {"title": {"text": y}, **layout.pop("yaxis", {})}
+    return {"data": list(traces), "layout": {"xaxis": xaxis, "yaxis": yaxis, **layout}}
+
+
+def months_from(first: int) -> tuple[list[int], list[str]]:
+    """The months' numbers and names, in the order of the hydrological year."""
+    order = [(first - 1 + later) % 12 + 1 for later in range(12)]
+    return order, [MONTHS[month - 1] for month in order]

@@ -1,0 +1,1 @@
+"""MODIS and other snow products, cloud filling, and air temperature from surface temperature."""

@@ -1,0 +1,73 @@
+"""The record of a search, from which an interrupted one goes on."""
+
+import shutil
+import time
+import zipfile
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.io.atomic import staged
+
+FORMAT = 1
+SECONDS_BETWEEN_SAVES = 5.0
+RECORD, BEST = "search.npz", "parameters.yaml"
+
+
+class Checkpoint:
+    """The score of every run so far.
+
+    A search depends on its seed and scores alone, so replaying them brings it to where it stopped, and it ends as
+    if it never had. The fingerprint and a checksum of each point keep another search's record from being used.
+    """
+
+    def __init__(self, folder: Path | None, fingerprint: str) -> None:
+        self.folder, self.fingerprint = folder, f"{FORMAT} {fingerprint}"
+        self.replayed = 0
+        self.best: Callable[[], str] | None = None  # the text of the best parameters so far
+        self._runs: list[tuple[int, float]] = []
+        self._next, self._saved = 0, time.monotonic()
+        if folder is not None:
+            with (
+                suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile),
+                np.load(folder / RECORD) as file,
+            ):
+                if str(file["fingerprint"]) == self.fingerprint:
+                    self._runs = list(zip(file["points"].tolist(), file["scores"].tolist(), strict=True))
+
+    def scores(self, points: np.ndarray, evaluate: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """From the record where it has these points next, and else by evaluating them."""
+        marks = [zlib.crc32(point.tobytes()) for point in points]
+        known = self._runs[self._next : self._next + len(points)]
+        if [mark for mark, _ in known] == marks:
+            self.replayed += len(points)
+        else:
+            if time.monotonic() - self._saved > SECONDS_BETWEEN_SAVES:
+                self.save()
+            known = list(zip(marks, evaluate(points).tolist(), strict=True))
+            self._runs[self._next :] = known
+        self._next += len(points)
+        return np.array([score for _, score in known])
+
+    def save(self) -> None:
+        """Write the record and the best set."""
+        if self.folder is None or self.best is None:
+            return
+        with staged(self.folder) as stage:
+            marks, scores = zip(*self._runs, strict=True)
+            np.savez(stage / RECORD, fingerprint=self.fingerprint, points=marks, scores=scores)
+            (stage / BEST).write_text(self.best(), encoding="utf-8")
+        self._saved = time.monotonic()
+
+
+def discard(folder: Path) -> None:
+    """Remove a finished search's checkpoint, and nothing else."""
+    for name in (RECORD, BEST):
+        (folder / name).unlink(missing_ok=True)
+    for leftover in folder.glob(".writing-*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+    with suppress(OSError):
+        folder.rmdir()

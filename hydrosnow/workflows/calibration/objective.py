@@ -1,0 +1,127 @@
+"""What a calibration maximises: a weighted mean of targets, each scored 1 at best."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.engine.members import Members
+from hydrosnow.engine.simulation import TASK_BLOCKS
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.notes import Notes
+from hydrosnow.observations.scores import Comparison, coarsest
+from hydrosnow.physics.lanes import LANES
+from hydrosnow.timeline import DAY
+from hydrosnow.workflows.driver import GROUP, Driver, Outcome, groups
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.records import Target, load_records
+
+FEW_VALUES = 24  # months of record below which a fit is doubtful
+
+
+def fitted_period(basin: Basin, notes: Notes) -> tuple[date, date]:
+    """`calibration.period`, checked against the run; by default what a warm-up and the validation leave."""
+    settings = basin.config.calibration
+    first, last = basin.timeline.beginnings[[0, -1]].date
+    for key in ("period", "validation"):
+        asked = getattr(settings, key)
+        if asked and (asked[0] < first or asked[1] > last):
+            cause = f"{asked[0]} to {asked[1]} reaches outside the run, which goes from {first} to {last}."
+            raise InputError(
+                cause, "Shorten it, or lengthen 'period' and the forcing.", basin.file, f"calibration.{key}"
+            )
+    period = settings.period
+    if period is None:
+        years = (last - first).days // 365
+        start = (pd.Timestamp(first) + pd.DateOffset(years=2 if years >= 8 else 1 if years >= 2 else 0)).date()
+        period = (start, last)
+        if settings.validation:
+            before, after = (start, settings.validation[0] - DAY), (max(settings.validation[1] + DAY, start), last)
+            period = max(before, after, key=lambda part: part[1] - part[0])
+        if period[0] > period[1]:
+            mend = "Give calibration.period, or a shorter validation."
+            raise InputError("it leaves no time to calibrate on.", mend, basin.file, "calibration.validation")
+        notes.assumed.append(f"No calibration period is given, so it is {period[0]} to {period[1]}.")
+    if (period[0] - first).days < 365:
+        notes.warnings.append("The warm-up is shorter than a year, so the fit depends on the stores' starting values.")
+    return period
+
+
+def all_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[Target]:
+    """The kinds of record that `calibration.targets` weighs; by default the flow, or all else where there is none."""
+    asked = basin.config.calibration.targets
+    kinds = {"flow": flow_targets(basin, period, notes) if asked is None or "flow" in asked else []}
+    if set(asked or ()) - {"flow"} or not (asked or kinds["flow"]):
+        for record in load_records(basin, notes):
+            target = record.target(basin.timeline.within(period))
+            kinds.setdefault(record.kind, []).extend([target] if target else [])
+    weights = asked or {kind: 1.0 for kind, targets in kinds.items() if targets} or {"flow": 1.0}
+    for kind in weights:
+        if kind not in kinds:
+            raise InputError(
+                f"the basin file names no record of '{kind}'.", suggest(kind, kinds), basin.file, "calibration.targets"
+            )
+        if not kinds[kind]:
+            cause = f"no usable {kind} was measured from {period[0]} to {period[1]}."
+            mend = "Give a record of it, such as a gauge's file, and a calibration period that the record covers."
+            raise InputError(cause, mend, basin.file, "calibration")
+    return [
+        replace(target, weight=weight * target.weight / sum(other.weight for other in kinds[kind]))
+        for kind, weight in weights.items()
+        for target in kinds[kind]
+    ]
+
+
+def flow_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[Target]:
+    """A target for each gauge that is fitted. Nothing outside the period is read."""
+    settings, timeline = basin.config.calibration, basin.timeline
+    for name in settings.gauges or ():
+        if name not in basin.network.gauges:
+            mend = suggest(name, basin.network.gauges)
+            raise InputError(f"there is no gauge '{name}'.", mend, basin.file, "calibration.gauges")
+    targets = []
+    for number, gauge in enumerate(basin.gauges):
+        if settings.gauges is not None and gauge.name not in settings.gauges:
+            continue
+        resolution = coarsest(settings.resolution, gauge.resolution, "month" if timeline.monthly else "step")
+        record = Comparison(gauge.flow, timeline.within(period), timeline, resolution)
+        lack = f"{gauge.name} has no usable flow from {period[0]} to {period[1]}"
+        if record.scorable:
+            weight = (settings.gauges or {}).get(gauge.name, 1.0)
+            targets.append(Target(gauge.name, weight, _flow_score(record, number, settings.objective), record.steps))
+            if len(record.steps) * timeline.days < FEW_VALUES * 30:
+                notes.warnings.append(f"{gauge.name} has under two years of flow to fit: the parameters are uncertain.")
+        elif settings.gauges is not None:
+            raise InputError(f"{lack}.", "Leave it out, or choose other years.", basin.file, "calibration.gauges")
+        elif np.isfinite(gauge.flow).any():
+            notes.warnings.append(f"{lack}, so it was not fitted.")
+    return targets
+
+
+def _flow_score(record: Comparison, gauge: int, weights: Mapping[str, float]) -> Callable[[Outcome], np.ndarray]:
+    def score(outcome: Outcome) -> np.ndarray:
+        paired = record.pair(outcome.routed.discharge[:, gauge])
+        scores = [getattr(record, name)(paired) for name in weights]
+        return np.average(scores, axis=0, weights=list(weights.values()))
+
+    return score
+
+
+def score_members(basin: Basin, members: Members, targets: Sequence[Target], pool: Executor) -> np.ndarray:
+    """Run members as far as the targets reach, prove their ledgers, and score them."""
+    stop = max(int(target.steps[-1]) for target in targets) + 1
+    sums = {name: request for target in targets for name, request in target.sums.items()}
+    # A large basin's threads share one group's blocks, which bounds the memory; a small one's each take a group.
+    large = len(basin.layout.units) * GROUP > 8 * TASK_BLOCKS * LANES
+
+    def score(group: Members) -> np.ndarray:
+        driver = Driver(basin, group, sums)
+        outcome = driver.advance(stop, pool=pool if large else None)
+        driver.close_ledgers()
+        scores = [target.score(outcome) for target in targets]
+        return np.average(scores, axis=0, weights=[target.weight for target in targets])
+
+    return np.concatenate(list((map if large else pool.map)(score, groups(members))))

@@ -1,0 +1,62 @@
+"""Measurements other than flow: every run is scored against them, and a calibration can fit them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.engine.collect import Sums
+from hydrosnow.notes import Notes
+from hydrosnow.timeline import Timeline
+from hydrosnow.workflows.driver import Outcome
+from hydrosnow.workflows.load import Basin
+
+# By key of the basin file, the module whose `load_records(basin, notes)` reads it.
+READERS: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Target:
+    """One record to fit."""
+
+    name: str
+    weight: float
+    score: Callable[[Outcome], np.ndarray]  # at most 1, for each member of a run that starts at step 0
+    steps: np.ndarray  # those that it reads, in order
+    sums: Mapping[str, Sums] = field(default_factory=dict)  # what it needs of the engine
+
+
+class Record(Protocol):
+    """A measurement, and how to hold a run against it."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def kind(self) -> str:
+        """What `calibration.targets` calls it."""
+
+    @property
+    def sums(self) -> Mapping[str, Sums]:
+        """What it needs of the engine, under names that no other record uses."""
+
+    def target(self, chosen: np.ndarray) -> Target | None:
+        """Reading only the chosen steps of the basin's timeline; None if too little was measured in them."""
+
+    def compare(
+        self,
+        sums: Mapping[str, Mapping[str, np.ndarray]],
+        first: int,
+        timeline: Timeline,
+        periods: Mapping[str, np.ndarray],
+    ) -> tuple[dict[str, pd.DataFrame], dict[str, dict[str, float]]]:
+        """For one member run over `timeline`, from step `first`: tables by file name, and scores by period."""
+
+
+def load_records(basin: Basin, notes: Notes) -> list[Record]:
+    """Every record that the basin file names."""
+    modules = [module for key, module in READERS.items() if getattr(basin.config, key)]
+    return [record for module in modules for record in import_module(module).load_records(basin, notes)]

@@ -1,0 +1,175 @@
+"""What a job returns, and the results folder that it becomes."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from hydrosnow.config.parameters import Values
+from hydrosnow.io.atomic import staged
+from hydrosnow.io.maps import write_geography, write_maps
+from hydrosnow.io.results import cf_attributes, earlier_files, write_csv, write_json, write_netcdf
+from hydrosnow.io.state import State, write_state
+from hydrosnow.notes import Notes
+from hydrosnow.variables import VARIABLES
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.unit_outputs import UnitOutputs
+
+FLOWS = {"discharge": "Simulated flow", "observed": "Observed flow", "natural": "Simulated flow with every node idle"}
+GLACIER = {"area": ("km2", "Glacier area"), "volume": ("km3", "Ice volume"), "mass_balance": ("mm", "Mass balance")}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Results:
+    """A job's results, in memory. Nothing is written until `save`."""
+
+    _basin: Basin
+    _facts: dict[str, Any]
+    _notes: Notes
+    _tables: dict[str, pd.DataFrame]  # each becomes a CSV file of its name
+    _series: xr.Dataset  # all of results.nc but the arrays of time × units
+    _by_unit: UnitOutputs | None = None
+    state: State | None = None  # at the end, for a later run to go on from
+    _texts: dict[str, str] = field(default_factory=dict)  # further files, by name
+
+    def __repr__(self) -> str:
+        first, last = self._facts["periods"]["run"]
+        return f"<Results of {self._facts['workflow']} for {self._facts['name']!r}, {first} to {last}>"
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        return self.dataset[name]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """`summary.json`: scores, residuals, what was filled or estimated, and warnings."""
+        kinds = ("warnings", "filled", "estimated", "assumed", "read")
+        return self._facts | {kind: list(dict.fromkeys(getattr(self._notes, kind))) for kind in kinds}
+
+    @property
+    def parameters(self) -> Values:
+        """The values that were used."""
+        return dict(self._facts["parameters"])
+
+    @property
+    def discharge(self) -> xr.DataArray:
+        """Simulated flow in m³/s, by time and gauge."""
+        return self._series["discharge"]
+
+    @property
+    def observed(self) -> xr.DataArray:
+        """The gauges' records, likewise."""
+        return self._series["observed"]
+
+    @property
+    def basin(self) -> xr.Dataset:
+        """The basin's means, as in `basin.csv`."""
+        names = {f"basin_{name}": name for name in self._tables["basin"]}
+        return self._series[list(names)].rename(names)
+
+    @cached_property
+    def dataset(self) -> xr.Dataset:
+        """Everything, as in `results.nc`, with variables by unit left off the map."""
+        if self._by_unit is None:
+            return self._series
+        axes, spools = (self._unit_time, "unit"), self._by_unit.spools
+        arrays = {name: (axes, spool.array(), cf_attributes(VARIABLES[name])) for name, spool in spools.items()}
+        return self._with_unit_time.assign(arrays)
+
+    @property
+    def _unit_time(self) -> str:
+        same = self._by_unit is None or self._by_unit.times.equals(self._series.indexes["time"])
+        return "time" if same else "map_time"
+
+    @property
+    def _with_unit_time(self) -> xr.Dataset:
+        if self._by_unit is None or self._unit_time == "time":
+            return self._series
+        return self._series.assign_coords(
+            map_time=("map_time", self._by_unit.times.to_numpy(), {"every": self._by_unit.every})
+        )
+
+    def extended(self, notes: Notes, texts: dict[str, str], **facts: Any) -> "Results":
+        """For a job that builds on a run: these results with its own notes, files and entries of the summary."""
+        return replace(self, _facts=self._facts | facts, _notes=self._notes + notes, _texts=self._texts | texts)
+
+    def save(self, folder: str | os.PathLike, report: bool = True) -> Path:
+        """Write the results folder. Earlier results there are replaced only once all the new ones are written."""
+        folder = Path(folder).expanduser()
+        # Calibrated parameters cost the most to make again, so they go only when new ones replace them.
+        outdated = [name for name in earlier_files(folder) if name != "parameters.yaml"]
+        inputs = [path for path in self._notes.files if not (path.name in self._texts and path != self._basin.file)]
+        with staged(folder, inputs, outdated) as stage:
+            self.write(stage, report)
+        return folder
+
+    def write(self, folder: Path, report: bool) -> None:
+        """Write every file into an empty folder."""
+        basin = self._basin
+        for name, table in self._tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        for name, text in self._texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        if self.state is not None:
+            write_state(self.state, folder / "state.nc")
+        write_geography(basin.layout, basin.network, folder)
+        if self._by_unit is not None:
+            asked = bool(basin.config.outputs.at or basin.config.outputs.every)
+            write_maps(basin.layout, self._by_unit.spools, self._by_unit.times, folder, asked)
+        checksums = {str(path): checksum(path) for path in dict.fromkeys(self._notes.files)}
+        dataset = self._with_unit_time.assign_attrs(
+            Conventions="CF-1.11",
+            title=basin.name,
+            source=f"hydrosnow {self._facts['version']}",
+            history=f"hydrosnow {self._facts['workflow']}",
+            hydrosnow_version=self._facts["version"],
+            hydrosnow_results=self._facts["format"],
+            basin_file=basin.text,
+            parameters=json.dumps(self._facts["parameters"]),
+            input_checksums=json.dumps(checksums, ensure_ascii=False),
+        )
+        write_netcdf(dataset, self._by_unit.spools if self._by_unit else {}, self._unit_time, folder / "results.nc")
+        files = sorted([path.name for path in folder.iterdir()] + ["report.html", "summary.json"])
+        write_json(self.summary | {"inputs": checksums, "files": files}, folder / "summary.json")
+        if report:
+            from hydrosnow.report.page import render
+
+            (folder / "report.html").write_text(render(folder), encoding="utf-8")
+
+
+def checksum(path: Path) -> str | None:
+    """SHA-256 of an input file, if it is still there."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def series_dataset(basin: Basin, tables: dict[str, pd.DataFrame]) -> xr.Dataset:
+    """The tables as CF variables, with a description of the units."""
+    units, variables = basin.layout.units, dict[str, Any]()
+    coordinates: dict[str, Any] = {"time": tables["basin"].index.to_numpy()}
+    for name in FLOWS.keys() & tables.keys():
+        attributes = cf_attributes(VARIABLES["discharge"]) | {"long_name": FLOWS[name]}
+        variables[name] = (("time", "gauge"), tables[name].to_numpy(), attributes)
+        coordinates["gauge"] = ("gauge", list(tables[name].columns), {"long_name": "Gauge"})
+    for name, values in tables["basin"].items():
+        variables[f"basin_{name}"] = ("time", values.to_numpy(), cf_attributes(VARIABLES[str(name)]))
+    if "glacier" in tables:
+        coordinates["year_end"] = tables["glacier"].index.to_numpy()
+        for name, (unit, meaning) in GLACIER.items():
+            values = tables["glacier"][name].to_numpy()
+            variables[f"glacier_{name}"] = ("year_end", values, {"units": unit, "long_name": meaning})
+    coordinates |= {
+        "elevation": ("unit", units.elevation, {"units": "m", "standard_name": "surface_altitude"}),
+        "area": ("unit", units.area, {"units": "km2", "long_name": "Area of the unit"}),
+        "glacier": ("unit", units.glacier.astype("i1"), {"units": "1", "long_name": "1 on a glacier"}),
+        "cell": ("unit", units.cell.astype("i4"), {"units": "1", "long_name": "Number of the unit's cell"}),
+        "band": ("unit", units.band.astype("i4"), {"units": "1", "long_name": "Number of the band in its cell"}),
+    }
+    return xr.Dataset(dict(sorted(variables.items())), coordinates)

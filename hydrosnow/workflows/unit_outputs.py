@@ -1,0 +1,92 @@
+"""Results for every unit: which, when, and where they are kept."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.engine.simulation import Recording
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.spool import Spool
+from hydrosnow.notes import Notes
+from hydrosnow.timeline import DAY, Timeline
+from hydrosnow.variables import VARIABLES
+from hydrosnow.workflows.load import Basin
+
+USUAL = ("precipitation", "temperature", "evaporation", "runoff", "ice_melt", "swe", "snow_cover", "snow_depth")
+FEW = ("swe", "snow_cover", "snow_depth")
+SMALL = 1_500_000  # values of one variable that are kept without being asked for
+CHUNK = 4_000_000  # values that the engine holds at a time
+
+
+class UnitOutputs:
+    """Slots of time, each with a value for every unit: an amount's sum, a rate's mean, a store's last value."""
+
+    def __init__(self, basin: Basin, timeline: Timeline, notes: Notes) -> None:
+        asked, self.units = basin.config.outputs, len(basin.layout.units)
+        for name in asked.variables or ():
+            if name not in basin.model.outputs:
+                mend = suggest(name, basin.model.outputs)
+                raise InputError(f"this model does not give '{name}'.", mend, basin.file, "outputs.variables")
+        finest = "month" if timeline.monthly else "step"
+        if asked.at:
+            self.every = "at"
+            self.slots, self.times = _chosen_times(basin, timeline)
+        else:
+            choices = (
+                [asked.every] if asked.every else [finest, *([] if timeline.monthly else ["day", "month"]), "year"]
+            )
+            for self.every in choices:
+                self.slots, self.times = timeline.groups(self.every)
+                if len(self.times) * self.units <= SMALL:
+                    break
+            if not asked.every and self.every != finest:
+                notes.assumed.append(f"Results by unit are kept for each {self.every}; outputs.every can ask for more.")
+        small = len(self.times) * self.units <= SMALL and self.units < 10_000
+        usual = [name for name in (USUAL if small else FEW) if name in basin.model.outputs]
+        self.fields = tuple(dict.fromkeys(usual if asked.variables is None else asked.variables))
+
+        sizes = np.bincount(self.slots + 1)[self.slots + 1]
+        self._last = (np.diff(self.slots, append=-1) != 0) & (self.slots >= 0)
+        by_kind = {"sum": np.ones(timeline.count), "mean": 1 / sizes, "state": self._last.astype(float)}
+        self._weights = np.array([by_kind[VARIABLES[name].kind] for name in self.fields]).reshape(-1, timeline.count).T
+        self.spools = {name: Spool(len(self.times), self.units) for name in self.fields}
+        self._open: dict[str, np.ndarray] = {}  # the part of a slot that has been run
+
+    def stops(self) -> Iterator[int]:
+        """Steps at which to pause, so that few slots are held at once."""
+        most = max(CHUNK // (self.units * max(len(self.fields), 1)), 1)
+        yield from (np.flatnonzero(self._last)[most - 1 :: most] + 1).tolist()
+
+    def recording(self, first: int, stop: int) -> Recording:
+        """The request for some steps, with slots counted from their first."""
+        slots = self.slots[first:stop]
+        slots = np.where(slots < 0, -1, slots - slots[slots >= 0].min(initial=len(self.times)))
+        return Recording(self.fields, slots, np.ascontiguousarray(self._weights[first:stop]))
+
+    def keep(self, recorded: dict[str, np.ndarray], stop: int) -> None:
+        """Store what the engine recorded of its first member, up to step `stop`."""
+        for name, values in recorded.items():
+            slots = values[:, :, 0]
+            if name in self._open:
+                slots[0] += self._open.pop(name)
+            if self.slots[stop - 1] >= 0 and not self._last[stop - 1]:
+                slots, self._open[name] = slots[:-1], slots[-1]
+            self.spools[name].append(slots)
+
+
+def _chosen_times(basin: Basin, timeline: Timeline) -> tuple[np.ndarray, pd.DatetimeIndex]:
+    """A slot for each moment in `outputs.at`: the step that holds it, or the last one of a date."""
+    steps = set()
+    for moment in basin.config.outputs.at or ():
+        end = pd.Timestamp(moment) + (pd.Timedelta(0) if isinstance(moment, datetime) else DAY)
+        if not basin.timeline.start < end < basin.timeline.end + DAY - timeline.step + pd.Timedelta(seconds=1):
+            stamps = basin.timeline.stamps
+            mend = f"Give a time from {stamps[0]} to {stamps[-1]}."
+            raise InputError(f"{moment} is outside the run.", mend, basin.file, "outputs.at")
+        if timeline.start < end <= timeline.end or end > basin.timeline.end == timeline.end:
+            steps.add(min(int(np.ceil((end - timeline.start) / timeline.step)), timeline.count) - 1)
+    slots = np.full(timeline.count, -1)
+    slots[sorted(steps)] = np.arange(len(steps))
+    return slots, timeline.stamps[sorted(steps)]

@@ -1,0 +1,116 @@
+melt_factor:
+  unit: mm/degC/day
+  meaning: Snowmelt for a degree-day under the midsummer sun
+  source: Del Río (2015), who takes 1.3 to 11.6
+  default: 4
+  range: [0, 30]
+  search: [1.3, 11.6]
+  log: true
+  free: true
+melt_temperature:
+  unit: degC
+  meaning: Air temperature above which snow and ice melt
+  source: Ours
+  default: 0
+  range: [-10, 10]
+  search: [-3, 4]
+  free: true
+temperature_spread:
+  unit: degC
+  meaning: Half the range of temperatures within a unit and a step
+  source: Ours
+  default: 3
+  range: [0, 15]
+  search: [0, 8]
+  free: true
+sun_weight:
+  unit: "1"
+  meaning: How far melt follows the season's sunlight; 0 is a constant factor, 1 is in proportion
+  source: Hock (1999) for the idea; the values are ours
+  default: 0.8
+  range: [0, 2]
+  search: [0, 1.5]
+  free: true
+cover_swe:
+  unit: mm
+  meaning: Snow that covers 63% of the ground while the pack builds
+  source: Ours
+  default: 30
+  range: [0.01, 5000]
+  search: [5, 400]
+  log: true
+  free: true
+patchiness:
+  unit: "1"
+  meaning: How much more snow the same cover takes for each mm that has melted since the peak
+  source: Ours
+  default: 0.3
+  range: [0, 10]
+  search: [0, 2]
+  free: true
+cooling_factor:
+  unit: mm/degC/day
+  meaning: Cold content or refreezing for a degree-day below the melt temperature
+  source: Ours
+  default: 0.2
+  range: [0, 10]
+  search: [0.01, 2]
+  log: true
+  free: true
+cold_capacity:
+  unit: "1"
+  meaning: Largest cold content, as a share of the pack
+  source: Ours; 0.06 is a pack at −10 °C
+  default: 0.06
+  range: [0, 0.5]
+  search: [0, 0.2]
+liquid_capacity:
+  unit: "1"
+  meaning: Liquid water that the pack holds, as a share of its ice
+  source: Ours; VIC holds 0.06 and HBV 0.1
+  default: 0.06
+  range: [0, 0.5]
+  search: [0, 0.15]
+sublimation_rate:
+  unit: mm/day
+  meaning: Sublimation from full cover
+  source: Ours
+  default: 0.2
+  range: [0, 10]
+  search: [0, 1.5]
+  free: true
+sun_warming:
+  unit: x
+  meaning: x
+  source: Ours
+  default: 0
+  range: [0, 20]
+  search: [0, 10]
+range_warming:
+  unit: x
+  meaning: x
+  source: Ours
+  default: 0
+  range: [-1, 1]
+  search: [-0.2, 0.6]
+cloud_effect:
+  unit: x
+  meaning: x
+  source: Ours
+  default: 0
+  range: [0, 1]
+  search: [0, 0.9]
+fresh_effect:
+  unit: x
+  meaning: x
+  source: Ours
+  default: 0
+  range: [0, 1]
+  search: [0, 0.9]
+sublimation_sun:
+  unit: x
+  meaning: x
+  source: Ours
+  default: 0
+  range: [0, 1]
+  search: [0, 1]
