@@ -74,11 +74,14 @@ def screen_all(found: list[Series], request: Request, errors: list[InputError]) 
     return screened
 
 
-def combine(found: list[Series], screened: list[Series], request: Request, utc_offset: float | None) -> Forcing:
-    """Put the series on one timeline, and give each unit its weights."""
+def combine(
+    found: list[Series], screened: list[Series], request: Request, utc_offset: float | None, partial: bool = False
+) -> Forcing:
+    """Put the series on one timeline, and give each unit its weights. A check may go on with a `partial` set."""
     options, notes = request.options, request.notes
     given = {GROUPS.get(name, name) for name in (series.record.variable.name for series in found)}
-    raise_all([_lacking(name, request.basin_file) for name in ("precipitation", "temperature") if name not in given])
+    lacking = [name for name in ("precipitation", "temperature") if name not in given]
+    raise_all([] if partial else [_lacking(name, request.basin_file) for name in lacking])
     step = parse_step(request.time_step, request.basin_file) if request.time_step else None
     timeline = settle_timeline([series.record for series in found], request.span, step, notes)
     # Regressions and gradients also learn from the years before the period.
@@ -98,7 +101,7 @@ def combine(found: list[Series], screened: list[Series], request: Request, utc_o
         rain, snow = fields.pop("rainfall"), fields["snowfall"]
         fields["precipitation"] = replace(snow, values=rain.values + snow.values)
         fields["snowfall"] = replace(snow, values=snow.values + 0 * rain.values)
-    fitted = _fit_gradients(variables, extended, notes) if options.fit_gradients else (None, None)
+    fitted = _fit_gradients(variables, extended, notes) if options.fit_gradients and not lacking else (None, None)
     heights = [_height(screened, name, default, notes) for name, default in (("temperature", 2.0), ("wind", 10.0))]
     return Forcing(timeline, fields, fitted[0], fitted[1], heights[0], heights[1], utc_offset)
 
@@ -118,12 +121,13 @@ def _on_steps(screened: list[Series], timeline: Timeline, first: int, notes: Not
         ends = [(first, record.edges[0] > edges[first]), (timeline.count - 1, record.edges[-1] < edges[-1])]
         values = resample(record, edges, partial=tuple(step for step, short in ends if short))
         if record.step < timeline.seconds and record.variable.kind == "mean":
-            if count := int((np.isfinite(values) & np.isnan(resample(record, edges, "sum")))[first:].any(axis=1).sum()):
-                notes.filled.append(f"{series.label}: {count:,} means lack up to a quarter of their step.")
+            lacking = (np.isfinite(values) & np.isnan(resample(record, edges, "sum")))[first:].any(axis=1)
+            if lacking.any():
+                notes.filled.append(f"{series.label}: {lacking.sum():,} mean(s) lack up to a quarter of their step.")
         variables.setdefault(record.variable.name, []).append(Stepped(series, values))
     add_temperatures(variables, edges, first, notes)
     split_precipitation(variables, notes)
-    return variables
+    return {name: members for name, members in variables.items() if members}
 
 
 def _field(name: str, members: list[Stepped], timeline: Timeline, first: int, request: Request) -> Field:

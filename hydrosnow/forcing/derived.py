@@ -64,7 +64,7 @@ def add_temperatures(variables: Variables, edges: np.ndarray, first: int, notes:
             mean.values[gaps] = middle[gaps]
             if gaps[first:].any():
                 notes.filled.append(f"{mean.series.label}: {gaps[first:].sum():,} steps take the mean of the extremes.")
-    fine = all(mean.series.record.step <= 3 * 3600 for mean in means) and edges[1] - edges[0] == DAY
+    fine = means and all(mean.series.record.step <= 3 * 3600 for mean in means) and edges[1] - edges[0] == DAY
     if fine and not {"temperature_max", "temperature_min"} & set(variables):
         for how in ("max", "min"):
             variables[f"temperature_{how}"] = [replace(m, values=resample(m.series.record, edges, how)) for m in means]

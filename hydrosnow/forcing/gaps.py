@@ -80,7 +80,7 @@ def fill(
     steps_a_day, month = round(1 / timeline.days), timeline.beginnings.month.to_numpy()
     longest = SHORT_DAYS if steps_a_day == 1 else SHORT_HOURS * steps_a_day // 24
     filled, said = values.copy(), []
-    for station in np.flatnonzero(np.isnan(values[first:]).any(axis=0)):
+    for station in np.flatnonzero(np.isnan(values[first:]).any(axis=0)).tolist():
         ways = []
         for way, estimate in _estimates(values, station, variable, month, steps_a_day, longest, labels):
             taken = np.isnan(filled[:, station]) & np.isfinite(estimate)

@@ -82,9 +82,8 @@ def cover(dataset: Any, variable: Any, ground: Ground, source: ForcingSource, pa
     share = ground.area / np.bincount(ground.group, ground.area)[ground.group]
     weights = csr_array((share, (ground.group, cell)), shape=(groups, len(cells)))
     if groups <= len(cells):
-        elevation = np.bincount(ground.group, share * height)
         own = ground.unit_group.astype(np.int32)[:, None]
-        return Cover(box, cells, weights, Spread(elevation, own, np.ones(own.shape)))
+        return Cover(box, cells, weights, Spread(np.bincount(ground.group, share * height), own, np.ones(own.shape)))
     counts = np.diff(weights.indptr)
     rank = np.arange(counts.max())
     at = weights.indptr[:-1, None] + np.minimum(rank, counts[:, None] - 1)

@@ -52,8 +52,11 @@ class Series:
 class SourceReader:
     """Reads each file once, and gathers every source's problems."""
 
-    def __init__(self, layout: Layout, notes: Notes, utc_offset: float | None, span: tuple[int, int] | None) -> None:
+    def __init__(
+        self, layout: Layout, notes: Notes, utc_offset: float | None, span: tuple[int, int] | None, grids: bool = True
+    ) -> None:
         self.layout, self.notes, self.utc_offset, self.span = layout, notes, utc_offset, span
+        self.grids = grids  # False where the layout only stands in for one that could not be built
         self.errors: list[InputError] = []
         self._tables: dict[Any, Table] = {}
 
@@ -75,6 +78,8 @@ class SourceReader:
     def _grid(self, source: ForcingSource) -> list[Series]:
         from hydrosnow.forcing.grids import read_grid
 
+        if not self.grids:
+            return []
         found = read_grid(source, self.layout, self.notes, self.utc_offset or 0.0, self.span)
         if self.utc_offset is None and any(record.step < DAY for record, _ in found):
             self.notes.warnings.append(f"{source.file.name}: with no `utc_offset:`, the run and its days keep UTC.")
@@ -118,7 +123,7 @@ class SourceReader:
 
     def _site(self, source: ForcingSource, table: Table) -> Site:
         station = table.station
-        elevation = source.elevation if source.elevation is not None else station and station.elevation
+        elevation = source.elevation if source.elevation is not None else station.elevation if station else None
         if elevation is None:
             elevation = self.layout.mean_elevation
             if np.ptp(self.layout.units.elevation) > 0:

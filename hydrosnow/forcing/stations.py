@@ -16,7 +16,7 @@ LEAST_RISE = 200.0  # m between stations, for a gradient to mean anything
 def distances(latitude: np.ndarray, longitude: np.ndarray, sites: Sequence[Site]) -> np.ndarray:
     """(points, sites) great-circle distances in km."""
     north, east = np.radians(latitude)[:, None], np.radians(longitude)[:, None]
-    site_north, site_east = np.radians([[site.latitude, site.longitude] for site in sites]).T
+    site_north, site_east = np.radians(np.array([[site.latitude, site.longitude] for site in sites], float)).T
     half = (
         np.sin((north - site_north) / 2) ** 2 + np.cos(north) * np.cos(site_north) * np.sin((east - site_east) / 2) ** 2
     )

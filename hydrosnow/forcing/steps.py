@@ -36,11 +36,12 @@ def settle_timeline(
     by_name: dict[str, list[Record]] = {}
     for record in records:
         by_name.setdefault(record.variable.name, []).append(record)
-    finest = {
-        group: min((r for r in records if GROUPS.get(r.variable.name, r.variable.name) == group), key=lambda r: r.step)
+    groups = [
+        [record for record in records if GROUPS.get(record.variable.name, record.variable.name) == group] or records
         for group in ("precipitation", "temperature")
-    }
-    leading = max(finest.values(), key=lambda record: record.step)
+    ]
+    # The coarser of the two leads, since neither can be made up for the other's steps.
+    leading = max((min(group, key=lambda record: record.step) for group in groups), key=lambda record: record.step)
     monthly = (step or leading.step) == MONTH
     step = min(step or leading.step, DAY)
     start, end = _covered(_needs(by_name), span, notes)
@@ -52,18 +53,21 @@ def settle_timeline(
         first += step
     if last <= first:
         raise leading.error("the variables have no whole step in common.", "Check their dates, and `time_step:`.")
-    if (first, last) != (start, end) or (span and (first, last) != span):
+    if (first, last) != (span or (start, end)):
         notes.assumed.append(f"The run goes as far as the forcing: from {moment(first)} to {moment(last)}.")
     if first < start or last > end:
         notes.filled.append("The first or last step is made from the part of it that the forcing covers.")
-    for record in records:
-        if record.step != step:
-            action = ("summed", "averaged", "spread evenly", "repeated")[
-                2 * (record.step > step) + (record.variable.kind != "sum")
-            ]
-            said = f"{record.label}: {step_name(record.step)} {record.variable.name} was {action} to {step_name(step)} steps."
-            (notes.warnings if record.step > step and not monthly and step < DAY else notes.assumed).append(said)
+    _note_changes_of_step(records, step, notes)
     return Timeline(moment(first), pd.Timedelta(seconds=step), (last - first) // step, monthly)
+
+
+def _note_changes_of_step(records: Sequence[Record], step: int, notes: Notes) -> None:
+    for record in (record for record in records if record.step != step):
+        amount, refined = record.variable.kind == "sum", record.step > step
+        action = ("spread evenly" if amount else "repeated") if refined else ("summed" if amount else "averaged")
+        said = f"{record.label}: {step_name(record.step)} {record.variable.name} was {action}"
+        # Hours without a daily cycle change melt and evaporation, so that deserves more than a note.
+        (notes.warnings if refined and step < DAY else notes.assumed).append(f"{said} to {step_name(step)} steps.")
 
 
 def _needs(by_name: dict[str, list[Record]]) -> dict[str, list[Record]]:

@@ -47,6 +47,13 @@ class Record:
         count = len(self.values) if end is None else int(np.searchsorted(self.edges[:-1], end))
         return replace(self, edges=self.edges[: count + 1], values=self.values[:count])
 
+    def since(self, start: int) -> "Record":
+        """Without the steps that end at `start` or earlier."""
+        first = int(np.searchsorted(self.edges[1:], start, "right"))
+        return replace(
+            self, edges=self.edges[first:], values=self.values[first:], locate=lambda n: self.locate(n + first)
+        )
+
     def stamp(self, step: int) -> str:
         """A step's label, as the file would have it."""
         if self.step < DAY:

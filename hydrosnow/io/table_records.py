@@ -38,8 +38,7 @@ def column_of(table: Table, variable: Variable, column: str | None) -> str:
     if found := table.find(*USUAL_NAMES.get(variable.name, (variable.name,))):
         return found
     names = [name for name in table.value_columns if name != "flag"]
-    another = names and next((key for key in USUAL_NAMES if table.find(key) == names[0]), None)
-    if len(names) == 1 and not another:
+    if len(names) == 1 and not any(table.find(key) == names[0] for key in USUAL_NAMES):
         return names[0]
     mend = "Name it with `column:`. The columns are: " + ", ".join(table.columns[:30]) + "."
     raise InputError(f"no column is plainly the {variable.name.replace('_', ' ')}.", mend, table.path)

@@ -46,8 +46,9 @@ def read_yaml(path: Path | str) -> YamlFile:
     path = Path(path)
     text, _ = decode(read_bytes(path, limits.YAML_BYTES), path)
     builder = _Builder(path)
-    plain = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0+|\xa0+(?=:|$)", lambda gap: " " * len(gap[0]), text)
-    plain = re.sub(r"(?m)[ \t]+$|(?<=:)\t+|\t+(?=#)", " ", plain)
+    plain = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0+|\xa0(?=:|$)", lambda gap: " " * len(gap[0]), text)
+    plain = re.sub(r"(?m)(?<![ \t])[ \t]+$|(?<=:)\t+|\t(?=#)", " ", plain)
+    plain = re.sub(r"(?m)^```\w* ?$", "", plain)  # the fence around an example copied from a page
     try:
         data = builder.document(yaml.parse(plain, yaml.SafeLoader))
     except yaml.YAMLError as error:
@@ -140,6 +141,7 @@ class _Builder:
 
     def sequence(self, keys: Keys) -> list[Any]:
         items: list[Any] = []
+        event: Any
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             self.lines[(*keys, len(items))] = event.start_mark.line + 1
             items.append(self.value(event, (*keys, len(items))))
@@ -151,11 +153,11 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent) or event.tag:
                 raise self.error(event, "a key must be a plain name.", "Check the brackets and colons.")
-            key = event.value
+            key, line = event.value, event.start_mark.line + 1  # type: ignore[union-attr]
             if key in own:
                 cause = f"the key {shown(key)} is repeated from line {self.lines[(*keys, key)]}."
                 raise self.error(event, cause, "Keep one of them.")
-            self.lines[(*keys, key)] = event.start_mark.line + 1
+            self.lines[(*keys, key)] = line
             value = self.value(next(self.events), (*keys, key))
             if key != "<<":
                 own[key] = value

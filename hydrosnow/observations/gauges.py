@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrosnow.config.gauges import GaugeConfig
 from hydrosnow.errors import InputError, raise_all
-from hydrosnow.io.records import MONTH, moment, step_name
+from hydrosnow.io.records import MONTH, Record, moment, step_name
 from hydrosnow.io.tables import Station
 from hydrosnow.notes import Notes
 from hydrosnow.observations.series import on_timeline, read_record, series_table
@@ -49,16 +49,23 @@ def _load(config: GaugeConfig, timeline: Timeline, area: float | None, notes: No
         return Gauge(config.name, np.full(timeline.count, np.nan))
     table = series_table(config, notes)
     record = read_record(config, table, RESULTS["discharge"], timeline, notes, utc_offset, area)
+    return gauge_of(config.name, record, table.station, timeline, area, notes)
+
+
+def gauge_of(
+    name: str, record: Record, station: Station | None, timeline: Timeline, area: float | None, notes: Notes
+) -> Gauge:
+    """A record of flow on a run's steps."""
     flow = on_timeline(record, timeline, notes)
     if np.isnan(flow).all():
         extent = record.extent
         held = f"runs from {moment(extent[0]):%Y-%m-%d} to {moment(extent[1] - 1):%Y-%m-%d}" if extent else "is empty"
-        notes.warnings.append(f"The gauge '{config.name}' has no flow in the period of the run: its record {held}.")
-    listed = table.station and table.station.area
+        notes.warnings.append(f"The gauge '{name}' has no flow in the period of the run: its record {held}.")
+    listed = station and station.area
     if listed and area and not 0.8 < listed / area < 1.25:
-        notes.warnings.append(f"The gauge '{config.name}' drains {listed:g} km² by its file, but {area:g} km² here.")
+        notes.warnings.append(f"The gauge '{name}' drains {listed:g} km² by its file, but {area:g} km² here.")
     if record.step <= timeline.seconds:
-        return Gauge(config.name, flow, "step", table.station)
+        return Gauge(name, flow, "step", station)
     resolution: Literal["day", "month"] = "month" if record.step == MONTH else "day"
-    notes.assumed.append(f"The gauge '{config.name}' is {step_name(record.step)}, so it is scored by {resolution}.")
-    return Gauge(config.name, flow, resolution, table.station)
+    notes.assumed.append(f"The gauge '{name}' is {step_name(record.step)}, so it is scored by {resolution}.")
+    return Gauge(name, flow, resolution, station)

@@ -103,6 +103,28 @@ def yearly_totals(record: Record, first_month: int) -> pd.Series:
     return (amounts / covered)[covered > 0.9]
 
 
+def double_mass(weather: Sequence[Record], flows: Sequence[Record], first_month: int) -> list[str]:
+    """Breaks in each rain gauge against the others, and in each river against all of them."""
+    fallen = [record for record in weather if record.variable.name == "precipitation" and len(record.values)]
+    totals = [yearly_totals(record, first_month) for record in fallen]
+    said = []
+    for record in (*fallen, *flows):
+        others = [total for other, total in zip(fallen, totals, strict=True) if other is not record and total.sum() > 0]
+        if not others:
+            continue
+        # The median of relative totals, so that one station's break does not show in its neighbours.
+        reference = pd.concat([total / total.mean() for total in others], axis=1).median(axis=1)
+        if found := double_mass_break(yearly_totals(record, first_month), reference):
+            river = record.variable.name == "discharge"
+            against = "precipitation" if river else "the other stations"
+            causes = "a new rating curve, a withdrawal or a drought" if river else "a moved or changed gauge"
+            said.append(
+                f"{record.label}: the double-mass curve against {against} breaks in {found[0]}, where its slope "
+                f"changes by {found[1] - 1:+.0%}. Look for {causes}."
+            )
+    return said
+
+
 def double_mass_break(tested: pd.Series, reference: pd.Series) -> tuple[int, float] | None:
     """The first year after a break in the slope of one cumulative total against another, and the ratio of slopes.
 

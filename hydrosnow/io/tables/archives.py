@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from hydrosnow.errors import InputError, suggest
 from hydrosnow.io import limits
@@ -36,7 +37,7 @@ def unpack(path: Path, member: str | None) -> tuple[bytes, str | None]:
     return data, None
 
 
-def _limited(stream: io.BufferedIOBase | zipfile.ZipExtFile, path: Path) -> bytes:
+def _limited(stream: IO[bytes] | gzip.GzipFile, path: Path) -> bytes:
     parts, size = [], 0
     while part := stream.read(16 * limits.MEGABYTE):
         size += len(part)

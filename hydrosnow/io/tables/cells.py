@@ -7,11 +7,11 @@ from pathlib import Path
 
 from hydrosnow.io.text import fold
 
-MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "<na>", "null", "none", "nil", "missing", "nodata", "no data", "m")
-    + ("s/d", "sd", "s.d.", "s/i", "n/d", "nd", "n.d.", "sin dato", "sin datos", "-", "--", "---", "–", "—", ".", "?")
-    + ("*", "**", "***", "#n/a", "#n/d", "#div/0!", "#¡div/0!", "#value!", "#¡valor!", "#ref!", "#¡ref!", "#num!")
+_MARKS = (
+    "|na|n/a|n.a.|n.a|nan|-nan|<na>|null|none|nil|missing|nodata|no data|m|s/d|sd|s.d.|s/i|n/d|nd|n.d.|sin dato"
+    "|sin datos|-|--|---|–|—|.|?|*|**|***|#n/a|#n/d|#div/0!|#¡div/0!|#value!|#¡valor!|#ref!|#¡ref!|#num!"
 )
+MISSING = frozenset(_MARKS.split("|"))
 MISSING_NUMBERS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -32768.0)
 
 _MONTH_NAMES = (
@@ -37,14 +37,15 @@ MONTHS = {
 
 _MONTH = "(?:" + "|".join(sorted(MONTHS, key=len, reverse=True)) + r")\.?"
 _GAP = r"(?:[-/., ]{0,2}| del? )"
-CLOCK = r"(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|utc|gmt)?"
+_ZONE = r"z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|utc|gmt"
+CLOCK = rf"(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?\s*({_ZONE})?"
 DAY = (
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\d{8}(?=[ t]+\d\d?:|t\d)"
     rf"|(?:[^\W\d]{{3,9}}\.?, )?(?:\d{{1,4}}{_GAP})?{_MONTH}{_GAP}\d{{1,4}}(?:(?:[-/., ]{{1,2}})\d{{2,4}}(?![:\d]))?"
 )
 STAMP = re.compile(rf"\s*({DAY})(?:(?:[t_]|,?\s+)({CLOCK}))?\s*", re.IGNORECASE)
 NUMBER = re.compile(r"[-+−–]?(?:\d+(?:[.,' \xa0\u202f]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_TIME_OF_DAY = re.compile(rf"(?=\d\d?:){CLOCK}", re.IGNORECASE)
 
 
 class Kind(Enum):
@@ -79,9 +80,9 @@ def is_value(cell: str) -> bool:
 TIME_PARTS = {
     name: part
     for part, names in {
-        "stamp": "date time datetime dateandtime timestamp fecha fechahora fechayhora tiempo datum momento dates instante",
+        "stamp": "date time datetime dateandtime timestamp fecha fechahora fechayhora tiempo datum momento dates",
         "year": "year yr yyyy yy ano agno anio anno annee jahr",
-        "month": "month mon mo mm mes mois monat",
+        "month": "month mnth mon mo mm mes mois monat",
         "day": "day dy dd dia jour tag",
         "day_of_year": "doy dayofyear jday julianday diajuliano",
         "hour": "hour hr hh hora heure stunde hhmm",

@@ -105,10 +105,8 @@ def _clock(text: str) -> tuple[int, float]:
 
 def _fields(day: str) -> tuple[int, int, int, str]:
     """A date's three numbers, and their order where the date alone shows it ("?" where not)."""
-    words = [
-        word
-        for word in re.findall(r"\d+|[^\W\d_]+", day.lower().split(", ", 1)[-1] if _has_weekday(day) else day.lower())
-    ]
+    text = day.lower().split(", ", 1)[-1] if _has_weekday(day) else day.lower()
+    words = re.findall(r"\d+|[^\W\d_]+", text)
     named = next((MONTHS[word] for word in words if word in MONTHS), None)
     digits = [word for word in words if word.isdecimal()]
     numbers = [int(word) for word in digits]
@@ -149,8 +147,23 @@ def _days(cells: list[str], date_format: str | None) -> Stamps:
         bad = distinct[np.argmax(np.isnat(readings[name]))]
         raise CellError(cells.index(bad), f"{shown(bad)} is no day of the calendar, in a column of {name}.", _MEND)
     name = _settle(valid, cells, list(distinct))
+    _refuse_half_converted(valid[name], orders, cells, distinct)
     short = " (two-digit years as 1940 to 2039)" if "??" in orders or ((a < 100) & ~unsure).any() else ""
     return Stamps(valid[name][codes], name + short, monthly=bool((orders == "ym").all()))
+
+
+def _refuse_half_converted(days: np.ndarray, orders: np.ndarray, cells: list[str], distinct: np.ndarray) -> None:
+    """A spreadsheet of another locale swaps day and month in the dates that it can, and leaves the rest as text."""
+    converted = orders == "ymd"
+    if converted.all() or not converted.any() or (np.diff(days) >= np.timedelta64(0)).all():
+        return
+    stamps = pd.DatetimeIndex(days)
+    swapped = compose(stamps.year.to_numpy(), stamps.day.to_numpy(), stamps.month.to_numpy())
+    mended = np.where(converted, swapped, days)
+    if not np.isnat(mended).any() and (np.diff(mended) >= np.timedelta64(0)).all():
+        bad = distinct[np.argmax(mended != days)]
+        cause = f"a spreadsheet seems to have swapped day and month in some dates, such as {shown(bad)}."
+        raise CellError(cells.index(bad), cause, "Use the original file, or import its dates again as text.")
 
 
 def _settle(readings: dict[str, np.ndarray], cells: list[str], distinct: list[str]) -> str:

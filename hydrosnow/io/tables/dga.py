@@ -33,16 +33,19 @@ class _Report:
 def is_report(sheet: Sheet) -> bool:
     """A station's heading above a calendar."""
     words = {fold(cell) for row in sheet.rows[:25] for cell in row[:60]}
-    return {"estacion", "codigobna"} <= words
+    return {"estacion", "codigobna"} <= words and bool(words & set(MONTHS)) and bool(words & {"dia", "ano"})
 
 
 def read_report(sheets: list[Sheet], options: TableOptions) -> Table:
     """One station's series from every sheet and year, with a column of quality flags."""
     path = sheets[0].path
     reports = [report for sheet in sheets for report in _reports(sheet)]
+    if not reports:
+        raise InputError("this DGA report names no station.", "Download it again.", path)
     station = pick([report.station for report in reports], options.station, path)
     reports = [report for report in reports if is_same(report.station, station)]
-    entries = [entry for report in reports for entry in _entries(report, sheets[0])]
+    by_report = [list(_entries(report, sheets[0])) for report in reports]
+    entries = [entry for found in by_report for entry in found]
     if not entries:
         mend = "Use a report of daily or monthly values, or save the series as a table of dates and values."
         raise InputError("this DGA report holds no calendar of values.", mend, path)
@@ -55,13 +58,18 @@ def read_report(sheets: list[Sheet], options: TableOptions) -> Table:
         for flag, count in flags.items()
     ]
     names = list(dict.fromkeys(name for _, name, *_ in entries))
-    columns = [Column("time", [entry[0] for entry in entries])]
-    for name in names:
-        cells = [value if of == name and flag not in options.missing else "" for _, of, value, flag, _ in entries]
-        columns.append(Column(name, cells, reports[0].unit, (name.rpartition("_")[2],)))
-    columns.append(Column("flag", [entry[3] for entry in entries]))
+    rows: dict[tuple[str, int, int], dict[str, str]] = {}
+    for page, found in enumerate(by_report):
+        for stamp, name, value, flag, line in found:
+            row = rows.setdefault((stamp, page, line), {"time": stamp})
+            row |= {name: "" if flag in options.missing else value, "flag": flag or row.get("flag", "")}
+    keys = sorted(rows)
+    columns = [
+        Column(name, [rows[key].get(name, "") for key in keys], reports[0].unit if name in names else None)
+        for name in ("time", *names, "flag")
+    ]
     described = f"DGA report of {'monthly' if monthly else 'daily'} {reports[0].variable}"
-    lines = [entry[4] for entry in entries]
+    lines = [line for *_, line in keys]
     return Table(
         path, columns, lines, options, described, separator=sheets[0].separator, station=station, warnings=warnings
     )
@@ -107,7 +115,7 @@ def _entries(report: _Report, sheet: Sheet) -> Iterator[tuple[str, str, str, str
     for line, row in report.rows:
         words = [fold(cell) for cell in row]
         label = "".join(words)
-        if match := re.fullmatch(r"ano(\d{4})", label):
+        if match := re.fullmatch(r"ano([12]\d{3})", label):
             year = int(match[1])
         elif sum(word in MONTHS for word in words) >= 1 and {"dia", "ano"} & set(words):
             daily = "dia" in words

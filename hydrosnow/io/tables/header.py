@@ -40,8 +40,10 @@ class Body:
 def split_unit(name: str) -> tuple[str, str | None]:
     """A heading as its name and its unit: `Q (m3/s)`, `Q [l/s]`, `area_km2`, `swe_kg_m2`."""
     name = unicodedata.normalize("NFKC", name.replace("º", "°"))
-    if match := _BRACKETS.fullmatch(name):
+    if len(name) < 300 and (match := _BRACKETS.fullmatch(name)):
         return match[1], match[2].strip() or None
+    if (match := re.search(r"[(\[]([^()\[\]]{1,20})[)\]]", name)) and units.parse(match[1]):
+        return name[: match.start()].strip(), match[1].strip()
     for gap in re.finditer(r"[_ ,]+", name[:80]):
         ending = name[gap.end() :]
         spelt = re.sub(r"^(m3|l|mm|m|kg|w)_?(s|d|day|h|m2)$", r"\1/\2", ending, flags=re.IGNORECASE)
@@ -78,6 +80,8 @@ def find_body(sheet: Sheet, names: tuple[str, ...] = ()) -> Body:
     columns = []
     for position in range(len(rows[0])):
         name = " ".join(_at(list(names) or header, position).split())
+        if not split_unit(name)[0] and len(above) >= len(header):
+            name = f"{_at(above, position)} {name}".strip()
         column = _column(name, position, extras, above, [row[position] for row in rows], bool(header))
         if name or column.aliases or "".join(column.cells).strip():
             columns.append(column)
@@ -217,8 +221,8 @@ def _header_cells(sheet: Sheet, heading: int, rows: list[list[str]]) -> list[str
     header = [cell.strip() for cell in sheet.rows[heading]]
     header[0] = header[0].lstrip("#").strip() if header[0] != "#" or sheet.separator == " " else "#"
     if sheet.separator == " ":
-        line = sheet.raw[sheet.lines[heading] - 1].strip().lstrip("#").strip()
-        joined = re.findall(r"\S+?(?:\s*[(\[][^)\]]*[)\]])?(?=\s+[^\s(\[]|\s*$)", line)
+        line = sheet.raw[sheet.lines[heading] - 1].strip().lstrip("#").strip()[:20_000]
+        joined = re.findall(r"[^\s(\[]+(?:\s?[(\[][^)\]]{0,40}[)\]])?\S*", line)
         spaced = re.split(r"\s{2,}|\t", line)
         width = len(rows[0])
         choices = [[cell for cell in header if cell]] if '"' in line else [joined, spaced]
@@ -274,7 +278,7 @@ def _column(
     for row in extras:
         cell = _at(row, position)
         if _is_units(row):
-            unit = unit or cell.strip("()[] ") or None
+            unit = unit or (cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]") else cell) or None
             aliases += [f"{name} {cell}"] if cell and name else []
         elif cell and not _is_comment(row):
             aliases += [cell, f"{name} {cell}"]

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from hydrosnow.errors import InputError, suggest
-from hydrosnow.io.tables import delimited, dga, wide, workbook
+from hydrosnow.io.tables import camels, delimited, dga, wide, workbook
 from hydrosnow.io.tables.archives import unpack
+from hydrosnow.io.tables.calendars import unfold
 from hydrosnow.io.tables.cells import Sheet, is_value
 from hydrosnow.io.tables.header import Column, find_body, split_unit
 from hydrosnow.io.tables.options import TableOptions
-from hydrosnow.io.tables.stations import NoSuchStation, is_same, number, pick
+from hydrosnow.io.tables.stations import NoSuchStation, is_same, pick
 from hydrosnow.io.tables.table import Station, Table
 from hydrosnow.io.text import decode, fold, matching_files, shown
 from hydrosnow.notes import Notes
@@ -79,9 +80,11 @@ def _read_file(path: Path, options: TableOptions, wanted: tuple[str, ...]) -> Ta
         sheets = [delimited.read_sheet(lines, separator, path, encoding)]
     if reports := [sheet for sheet in sheets if dga.is_report(sheet)]:
         return dga.read_report(reports, options)
+    if len(sheets) == 1 and camels.is_attributes(sheets[0]):
+        return camels.read_attributes(sheets[0], options)
     table = _choose_sheet(sheets, options, wanted, path)
-    _recognise_camels(table, name)
-    return _one_station(table) if options.station else table
+    camels.recognise(table, name)
+    return unfold(_one_station(table) if options.station else table)
 
 
 def _named_sheet(sheets: list[Sheet], name: str, path: Path) -> Sheet:
@@ -124,29 +127,6 @@ def _choose_sheet(sheets: list[Sheet], options: TableOptions, wanted: tuple[str,
     raise InputError(f"{len(fitting)} sheets hold a table that fits.", f"Pick one with `sheet:`: {names}.", path)
 
 
-def _recognise_camels(table: Table, name: str) -> None:
-    """CAMELS-CL heads a series with its gauge's code, and gives the variable and unit in the file's name."""
-    coded = [column for column in table.content if re.fullmatch(r"\d{7,8}", column.name)]
-    if coded and fold(table.columns[0]) == "date":
-        variable, unit = wide.camels_variable(name)
-        table.description = f"CAMELS-CL series, {table.description}"
-        for column in coded:
-            column.unit = column.unit or unit
-            column.aliases += (variable,) if variable else ()
-
-
-def _camels_station(path: Path) -> Station | None:
-    """The gauge that the attributes beside a CAMELS-CL series describe."""
-    attributes = path.with_name("catchment_attributes.csv")
-    if not attributes.is_file():
-        return None
-    lines, separator = delimited.split_lines(decode(unpack(attributes, None)[0], attributes)[0], None)
-    facts = {row[0]: row[1] for row in delimited.cells(lines[:200], separator) if len(row) > 1}
-    if "gauge_id" not in facts:
-        return None
-    return Station(facts.get("gauge_name", ""), facts["gauge_id"], area=number(facts.get("area_km2", "")))
-
-
 def _one_station(table: Table) -> Table:
     """Keep one station's rows of a long table, or its column of a wide one."""
     wanted = table.options.station
@@ -162,7 +142,7 @@ def _one_station(table: Table) -> Table:
         content = [replace(c, cells=[c.cells[row] for row in rows]) for c in table.content if c.name not in labels]
         return replace(table, content=content, lines=[table.lines[row] for row in rows], station=station)
     names = table.value_columns
-    beside = _camels_station(table.path) if table.description.startswith("CAMELS") else None
+    beside = camels.station_beside(table.path) if table.description.startswith("CAMELS") else None
     stations = [beside if beside and beside.code == name else Station(split_unit(name)[0], name) for name in names]
     if len(names) == 1 and not table.description.startswith("CAMELS"):
         table.warnings.append(f"the file names no station, so it is taken to be {shown(wanted)}.")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hydrosnow.errors import InputError, suggest
-from hydrosnow.io.tables.cells import time_part
+from hydrosnow.io.tables.cells import NUMBER, time_part
 from hydrosnow.io.tables.dates import Stamps
 from hydrosnow.io.tables.header import Column, split_unit
 from hydrosnow.io.tables.numbers import CellError, decimal_marks, parse_numbers, shared_unit
@@ -74,7 +74,7 @@ class Table:
     def unit(self, column: str) -> str | None:
         """A column's unit, from its heading, the row of units or its cells."""
         found = self.column(column)
-        return found.unit or shared_unit(found.cells)
+        return (None if found.unit == "-" else found.unit) or shared_unit(found.cells)
 
     def text(self, column: str) -> list[str]:
         """A column's cells, without spaces around them."""
@@ -160,8 +160,9 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str | None:
         spread = max(1, len(self) // 2000)
-        marks = decimal_marks([cell for column in self.content for cell in column.cells[::spread]])
-        if not marks and self.separator == ";" and any("," in cell for c in self.content for cell in c.cells[::spread]):
+        sample = [cell.strip() for column in self.content for cell in column.cells[::spread]]
+        marks = decimal_marks(sample)
+        if not marks and self.separator == ";" and any("," in cell and NUMBER.fullmatch(cell) for cell in sample):
             return ","
         return marks.pop() if len(marks) == 1 else None
 

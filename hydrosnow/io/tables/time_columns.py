@@ -28,10 +28,9 @@ def find_time(columns: list[Column], headed: bool) -> dict[str, Column]:
     split = "year" in named and ("month" in named or "day_of_year" in named)
     if stamp is None and not split:
         stamp = named.get("stamp") or (named.get("day") if "year" not in named else None)
-        if stamp is None and columns[0].name in ("1", "column 1"):
-            if parts := ({} if headed else _unnamed_parts(columns)):
-                return parts
-            stamp = columns[0] if re.fullmatch(r"(18|19|20)\d{6}(\d{2,4})?", columns[0].cells[0].strip()) else None
+        if stamp is None and not headed and (parts := _unnamed_parts(columns)):
+            return parts
+        stamp = stamp or next((column for column in columns if _is_compact_date(column)), None)
     if stamp is not None:
         clock = next((column for column in columns if _looks(column, Kind.CLOCK)), named.get("hour"))
         timed = any(":" in cell and not re.search(r"\b00:00(:00)?$", cell) for cell in stamp.cells[:50])
@@ -46,6 +45,11 @@ def find_time(columns: list[Column], headed: bool) -> dict[str, Column]:
     if "hour" not in parts and (clock := next((column for column in columns if _looks(column, Kind.CLOCK)), None)):
         parts["hour"] = clock
     return parts | ({"minute": named["minute"]} if _has_minutes(columns, named) else {})
+
+
+def _is_compact_date(column: Column) -> bool:
+    day = re.compile(r"(18|19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,2}")
+    return len(set(column.cells[:50])) > 1 and all(day.fullmatch(cell.strip()) for cell in column.cells[:50])
 
 
 def _has_minutes(columns: list[Column], named: dict[str, Column]) -> bool:

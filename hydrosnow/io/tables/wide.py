@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from hydrosnow.errors import InputError
+from hydrosnow.io.tables.camels import variable_of
 from hydrosnow.io.tables.cells import Kind, kind
 from hydrosnow.io.tables.delimited import cells
 from hydrosnow.io.tables.header import Column
@@ -19,15 +20,6 @@ _CR2_NAMES = {
     "tasmax": ("temperature_max", "degC"),
     "tasmin": ("temperature_min", "degC"),
     "qflx": ("discharge", "m3/s"),
-}
-_CAMELS_NAMES = {
-    r"q_m3s|streamflow_m3s": ("discharge", "m3/s"),
-    r"q_mm|streamflow_mm": ("discharge", "mm"),
-    r"precip_": ("precipitation", "mm"),
-    r"tmin_": ("temperature_min", "degC"),
-    r"tmax_": ("temperature_max", "degC"),
-    r"tmean_": ("temperature", "degC"),
-    r"pet_": ("potential_evaporation", "mm"),
 }
 
 
@@ -70,14 +62,9 @@ def read_archive(lines: list[str], separator: str, path: Path, name: str, option
         numbers.append(line_number)
     cr2 = "codigoestacion" in facts
     match = re.search(r"cr2_([a-z]+?)(?:Daily|Amon|Day)", name)
-    variable, unit = _CR2_NAMES.get(match[1], (None, None)) if match else camels_variable(name)
+    variable, unit = _CR2_NAMES.get(match[1], (None, None)) if match else variable_of(name)
     column = Column(station.code, values, unit, tuple(filter(None, (variable, station.name))))
     described = "CR2 national archive" if cr2 else "CAMELS-CL archive"
     return Table(
         path, [Column("time", dates), column], numbers, options, described, separator=separator, station=station
     )
-
-
-def camels_variable(name: str) -> tuple[str | None, str | None]:
-    """The variable and unit that a CAMELS-CL file's name gives."""
-    return next((found for pattern, found in _CAMELS_NAMES.items() if re.search(pattern, name.lower())), (None, None))

@@ -1,0 +1,32 @@
+"""`hydrosnow init`: a commented basin file to fill in."""
+
+import os
+from pathlib import Path
+
+from hydrosnow.errors import InputError
+from hydrosnow.resources import shipped
+
+TABLES = ("bands.csv", "weather.csv", "flow.csv")
+
+
+def init(folder: str | os.PathLike) -> Path:
+    """Write `basin.yaml`, and in `templates/` a synthetic example of each table that it names. Replaces nothing.
+
+    The examples stay out of the way of the basin file, so that none can be taken for the user's own data.
+    """
+    path, templates = Path(folder).expanduser() / "basin.yaml", shipped("forcings") / "templates"
+    if os.path.lexists(path):
+        raise InputError("a basin file is already there.", "Edit it, or give another folder.", path)
+    written: list[Path] = []
+    try:
+        (path.parent / "templates").mkdir(parents=True, exist_ok=True)
+        for target in (*(path.parent / "templates" / name for name in TABLES), path):
+            if not os.path.lexists(target):
+                with target.open("xb") as stream:
+                    written.append(target)
+                    stream.write((templates / target.name).read_bytes())
+    except OSError as error:
+        for target in written:
+            target.unlink(missing_ok=True)
+        raise InputError(f"the file cannot be written ({error.strerror}).", "Give another folder.", path) from None
+    return path
