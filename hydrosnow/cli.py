@@ -21,6 +21,8 @@ BAD_INPUT, FAULT, INTERRUPTED = 2, 1, 130
 CHECKPOINT = "unfinished"  # the folder, within --out, of a search that has not ended
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Bring in another model's set-up.")
+app.add_typer(importers, name="import")
 
 BasinFile = Annotated[Path, typer.Argument(metavar="BASIN", help="The basin file.")]
 Out = Annotated[
@@ -30,6 +32,8 @@ Parameters = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A parameters.yaml, over the basin file's values.")
 ]
 Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="How many cores to use. [default: all]")]
+StateFile = Annotated[Path | None, typer.Option("--state", metavar="FILE", help="Go on from a saved state.nc.")]
+Until = Annotated[str | None, typer.Option(metavar="DATE", help="Stop at the end of this day.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing but errors.")]
 
@@ -86,18 +90,14 @@ def run(
     basin: BasinFile,
     out: Out = None,
     parameters: Parameters = None,
-    state: Annotated[Path | None, typer.Option(metavar="FILE", help="Go on from an earlier run's state.nc.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="DATE", help="Stop at the end of this day.")] = None,
+    state: StateFile = None,
+    until: Until = None,
     threads: Threads = None,
     no_report: NoReport = False,
     quiet: Quiet = False,
 ) -> None:
     """Simulate a basin with one set of parameters."""
-
-    def job(progress: "Progress") -> "hydrosnow.Results":
-        loaded = hydrosnow.load(basin)
-        return hydrosnow.run(loaded, parameters, state=state, until=until, threads=threads, progress=progress)
-
+    job = _job("run", basin, parameters=parameters, state=state, until=until, threads=threads)
     _carry_out(job, _folder(out, basin, "run"), no_report, quiet)
 
 
@@ -115,11 +115,7 @@ def calibrate(
 
     folder = _folder(out, basin, "calibrate")
     checkpoint = folder / CHECKPOINT
-
-    def job(progress: "Progress") -> "hydrosnow.Results":
-        loaded = hydrosnow.load(basin)
-        return hydrosnow.calibrate(loaded, parameters, threads=threads, checkpoint=checkpoint, progress=progress)
-
+    job = _job("calibrate", basin, parameters=parameters, threads=threads, checkpoint=checkpoint)
     try:
         _carry_out(job, folder, no_report, quiet)
     except KeyboardInterrupt:
@@ -127,6 +123,86 @@ def calibrate(
             terminal.complain(f"The best set so far is in {checkpoint / BEST}. Give the same command to resume.")
         raise
     discard(checkpoint)
+
+
+@app.command()
+def reconstruct(
+    basin: BasinFile,
+    season: Annotated[int, typer.Option(metavar="YEAR", help="The melt season that starts in this year.")],
+    out: Out = None,
+    parameters: Parameters = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Rebuild a season's snowpack backwards from satellite snow cover."""
+    job = _job("reconstruct", basin, parameters=parameters, season=season, threads=threads)
+    _carry_out(job, _folder(out, basin, "reconstruct"), no_report, quiet)
+
+
+@app.command()
+def assimilate(
+    basin: BasinFile,
+    season: Annotated[int | None, typer.Option(metavar="YEAR", help="Smooth this past season instead.")] = None,
+    until: Until = None,
+    out: Out = None,
+    parameters: Parameters = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Correct the model's state with snow and flow measurements, and save it for a forecast."""
+    job = _job("assimilate", basin, parameters=parameters, season=season, until=until, threads=threads)
+    _carry_out(job, _folder(out, basin, "assimilate"), no_report, quiet)
+
+
+@app.command()
+def forecast(
+    basin: BasinFile,
+    issued: Annotated[str, typer.Option(metavar="DATE", help="The first day; nothing from it on is read.")],
+    until: Annotated[str, typer.Option(metavar="DATE", help="The last day.")],
+    hindcast: Annotated[bool, typer.Option("--hindcast", help="Forecast every past year too, and score it.")] = False,
+    state: StateFile = None,
+    out: Out = None,
+    parameters: Parameters = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Forecast the volume and flow of the coming season, with their odds."""
+    dates = {"issued": issued, "until": until, "hindcast": hindcast}
+    job = _job("forecast", basin, parameters=parameters, state=state, threads=threads, **dates)
+    _carry_out(job, _folder(out, basin, "forecast"), no_report, quiet)
+
+
+@app.command()
+def project(
+    basin: BasinFile,
+    out: Out = None,
+    parameters: Parameters = None,
+    threads: Threads = None,
+    no_report: NoReport = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run the climate scenarios against the baseline. The same command resumes a stopped job."""
+    folder = _folder(out, basin, "project")
+    job = _job("project", basin, parameters=parameters, threads=threads, checkpoint=folder / CHECKPOINT)
+    _carry_out(job, folder, no_report, quiet)
+
+
+@importers.command("vic")
+def import_vic(
+    global_file: Annotated[Path, typer.Argument(metavar="GLOBAL_FILE", help="The classic driver's global file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where basin.yaml and its tables go.")],
+    routing: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="The Lohmann routing's input file, or folder.")
+    ] = None,
+) -> None:
+    """Turn a VIC set-up into a basin file, and list what could not be carried over."""
+    from hydrosnow.workflows.import_vic import import_vic
+
+    for line in import_vic(global_file, out, routing):
+        terminal.say(line)
 
 
 @app.command()
@@ -142,6 +218,10 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results
 
 def _folder(out: Path | None, basin: Path, job: str) -> Path:
     return out or basin.parent / "results" / job
+
+
+def _job(workflow: str, basin: Path, **arguments: object) -> Callable[["Progress"], "hydrosnow.Results"]:
+    return lambda progress: getattr(hydrosnow, workflow)(hydrosnow.load(basin), progress=progress, **arguments)
 
 
 def _carry_out(job: Callable[["Progress"], "hydrosnow.Results"], folder: Path, no_report: bool, quiet: bool) -> None:

@@ -5,15 +5,22 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
+from hydrosnow.config.assimilation import AssimilationConfig
 from hydrosnow.config.base import InputPath, Latitude, Longitude, Period, Section, listed
 from hydrosnow.config.basin import BasinConfig
 from hydrosnow.config.calibration import CalibrationConfig
 from hydrosnow.config.forcing import ForcingOptions, ForcingSource
+from hydrosnow.config.forecast import ForecastConfig
 from hydrosnow.config.gauges import GaugeConfig
+from hydrosnow.config.glaciers import GlacierObservations
 from hydrosnow.config.model import ModelConfig
 from hydrosnow.config.nodes import NodeConfig
 from hydrosnow.config.outputs import OutputsConfig
 from hydrosnow.config.parameters import FORMAT, Format, checked_values
+from hydrosnow.config.reconstruction import ReconstructionConfig
+from hydrosnow.config.satellite import SatelliteConfig
+from hydrosnow.config.scenarios import ProjectionConfig, Scenario
+from hydrosnow.config.snow_observations import SnowObservation
 from hydrosnow.io.yaml_file import YamlFile, read_yaml, validate
 
 
@@ -35,6 +42,14 @@ class BasinFile(Section):
     model: ModelConfig = ModelConfig()
     parameters: dict[str, Any] | Path = Field(default_factory=dict)
     calibration: CalibrationConfig = CalibrationConfig()
+    snow_observations: Annotated[list[SnowObservation], BeforeValidator(listed)] = []
+    glacier_observations: GlacierObservations | None = None
+    satellite: SatelliteConfig | None = None
+    reconstruction: ReconstructionConfig = ReconstructionConfig()
+    assimilation: AssimilationConfig = AssimilationConfig()
+    forecast: ForecastConfig = ForecastConfig()
+    scenarios: Annotated[list[Scenario], BeforeValidator(listed)] = []
+    projection: ProjectionConfig = ProjectionConfig()
     outputs: OutputsConfig = OutputsConfig()
 
     @model_validator(mode="before")

@@ -11,7 +11,7 @@ from hydrosnow.engine.sliding import slide
 from hydrosnow.engine.weather import spread_weather
 from hydrosnow.physics.compile import cached, process
 from hydrosnow.physics.glacier import drain_glacier
-from hydrosnow.physics.lanes import LANES, Block
+from hydrosnow.physics.lanes import LANES, Block, Now
 from hydrosnow.physics.origin import trace_origin
 
 
@@ -37,8 +37,13 @@ def warm_air(block: Block) -> None:
         block.temperature[i] += block.temperature_offset[i]
 
 
+@process
+def nothing(block: Block, now: Now) -> None:
+    """In place of a process that a scheme does not have."""
+
+
 @cache
-def time_loop(snow: Callable[..., None], soil: Callable[..., None]) -> Callable[..., None]:
+def time_loop(canopy: Callable[..., None], snow: Callable[..., None], soil: Callable[..., None]) -> Callable[..., None]:
     """The kernel for one pair of schemes. It takes some blocks through some steps, a stretch at a time.
 
     A stretch ends where the clock couples the units. Given no paths, it leaves that coupling to the caller.
@@ -64,6 +69,7 @@ def time_loop(snow: Callable[..., None], soil: Callable[..., None]) -> Callable[
                     now = clock[step]
                     spread_weather(block_rows, feeds, block_taps, series[step], scratch)
                     warm_air(block)
+                    canopy(block, now)
                     snow(block, now)
                     begin_step(block)
                     if block.has_ground:

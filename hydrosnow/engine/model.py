@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrosnow.engine import schemes
 from hydrosnow.engine.blocks import block_type
-from hydrosnow.engine.loop import time_loop
+from hydrosnow.engine.loop import nothing, time_loop
 from hydrosnow.engine.scheme import Ledger, Setting
 from hydrosnow.engine.schemes import shared
 from hydrosnow.engine.weather import Weather
@@ -43,4 +43,4 @@ class Model:
             shared.FIELDS + carried + snow.fields + soil.fields + tuple(self.weather.fields) + sized,
             shared.SWITCHES + tuple(self.switches),
         )
-        self.advance = time_loop(snow.step, soil.step)
+        self.advance = time_loop(soil.before_snow or nothing, snow.step, soil.step)

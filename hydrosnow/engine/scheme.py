@@ -59,6 +59,7 @@ class Scheme:
     fields: tuple[str, ...] = ()  # parameters, derived constants, fluxes and scratch
     sliding: tuple[str, ...] = ()  # the amounts that go along when snow slides
     outputs: tuple[str, ...] = ()  # results beyond those that every scheme gives
+    before_snow: Callable[[Any, Any], None] | None = None  # a soil's process that comes first, such as a canopy
     ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # beyond the one for water
 
 

@@ -5,12 +5,22 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from hydrosnow.report import accounts, flow, snow
+from hydrosnow.report import (
+    accounts,
+    assimilation,
+    flow,
+    forecast,
+    measured_snow,
+    projection,
+    reconstruction,
+    satellite,
+    snow,
+)
 from hydrosnow.report.folder import Folder
 from hydrosnow.report.parts import Figure, Table, number
 
 # In the page's order. Each has `answer(folder)` and `sections(folder)`, which yield nothing where they do not apply.
-CHAPTERS = (flow, snow, accounts)
+CHAPTERS = (forecast, projection, reconstruction, assimilation, flow, snow, measured_snow, satellite, accounts)
 
 
 def render(path: Path) -> str:

@@ -127,7 +127,7 @@ class _Search:
 
 
 def _parameters_file(basin: Basin) -> str:
-    model = basin.config.model.model_dump(mode="json")
+    model = basin.config.model.described()
     return parameters_text(
         ParameterFile(basin=basin.name, model=model, fitted=basin.fitted, parameters=basin.all_values())
     )

@@ -117,12 +117,9 @@ class Basin:
             stored = read_parameters(file := Path(parameters).expanduser())
             values, fitted = stored.parameters, stored.fitted
             notes.files.append(file)
-            ours = self.config.model.model_dump(mode="json")
-            for key, theirs in (stored.model or {}).items():
-                if ours.get(key) != theirs:
-                    notes.warnings.append(
-                        f"{file.name} was calibrated with '{key}: {theirs}', but this run has '{key}: {ours.get(key)}'."
-                    )
+            ours = self.config.model.described()
+            if stored.model not in (None, ours):
+                notes.warnings.append(f"{file.name} was calibrated with the model {stored.model}, not {ours}.")
         basin = replace(self, values=self.values | values, input_notes=notes, fitted=fitted)
         for key in basin.values:
             basin.check_key(key, file or self.file)

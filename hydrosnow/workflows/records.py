@@ -15,7 +15,11 @@ from hydrosnow.workflows.driver import Outcome
 from hydrosnow.workflows.load import Basin
 
 # By key of the basin file, the module whose `load_records(basin, notes)` reads it.
-READERS: dict[str, str] = {}
+READERS = {
+    "snow_observations": "hydrosnow.workflows.snow_records",
+    "satellite": "hydrosnow.workflows.satellite_records",
+    "glacier_observations": "hydrosnow.workflows.glacier_records",
+}
 
 
 @dataclass(frozen=True)

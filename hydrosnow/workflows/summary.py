@@ -35,7 +35,7 @@ def describe(workflow: str, basin: Basin, timeline: Timeline) -> dict[str, Any]:
         "year_starts_in_month": first_month(basin.centre[0]),
         "time_step": "month" if timeline.monthly else "day" if timeline.step == DAY else f"{24 * timeline.days:g} h",
         "periods": {name: [str(day) for day in period] for name, period in periods.items() if period is not None},
-        "model": basin.config.model.model_dump(mode="json"),
+        "model": basin.config.model.described(),
         "parameters": basin.all_values(),
     }
 

@@ -1,0 +1,7 @@
+"""The `model.formula` section."""
+
+from hydrosnow.config.base import Section
+
+
+class FormulaOptions(Section):
+    """Settings."""

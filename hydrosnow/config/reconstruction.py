@@ -1,0 +1,7 @@
+"""The `reconstruction` section."""
+
+from hydrosnow.config.base import Section
+
+
+class ReconstructionConfig(Section):
+    """Settings."""

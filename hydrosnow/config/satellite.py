@@ -1,0 +1,7 @@
+"""The `satellite` section."""
+
+from hydrosnow.config.base import Section
+
+
+class SatelliteConfig(Section):
+    """Settings."""

@@ -1,0 +1,7 @@
+"""The `snow_observations` section."""
+
+from hydrosnow.config.base import Section
+
+
+class SnowObservation(Section):
+    """Settings."""
