@@ -114,6 +114,9 @@ def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: _Column
         if min(abs(share.sum() - 1), abs(share.sum() / 100 - 1)) > 0.05:
             raise InputError(f"the shares add up to {share.sum():g}.", "Make them add up to 1, or to 100.", path)
         area = share / share.sum() * config.area
+    if area.sum() > _LARGEST:
+        cause = f"the areas add up to {area.sum():,.0f} km², and no basin is that large."
+        raise InputError(cause, "If they are in m², head the column area (m2).", path)
     if area.sum() <= 0:
         raise InputError("no band has any area.", "Give each band's area in km².", path)
     rising = np.diff(area[np.argsort(elevation)])

@@ -58,7 +58,7 @@ def derive(
     """Read the DEM and the cover, find the rivers, and make the units."""
     crs = named_crs(config.crs, file, "basin.crs") if config.crs else None
     outlets, gauge_sites, node_sites = _sites(config, gauges, nodes, file)
-    surface = read_surface(config, crs, notes)
+    surface = read_surface(config, crs, bool(outlets), notes)
     drainage = drain(surface, outlets, notes)
     least = config.subbasin_area if config.layout == "subbasins" else math.inf
     catchment = cut_catchment(surface, drainage, [*gauge_sites.values(), *node_sites.values()], least, notes)
@@ -250,5 +250,7 @@ def _describe(
             notes.warnings.append(f"{name} drains {found:,.1f} km² on the DEM, not {given:g} km².")
     if len(unplaced := [gauge.name for gauge in gauges if not gauge.location]) > 1:
         notes.warnings.append(f"The gauges {', '.join(unplaced)} have no location, so all are put at the outlet.")
+    for name in sorted(set(layout.zones) & set(layout.covers)):
+        notes.warnings.append(f"'{name}' names both a zone and a cover, so a parameter given for it applies to both.")
     for name in (name for name, area in network.areas.items() if area == 0):
         notes.warnings.append(f"No cell drains to the gauge '{name}': its catchment is smaller than a cell.")

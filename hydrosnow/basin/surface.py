@@ -32,7 +32,7 @@ class Surface:
     outline: np.ndarray | None  # inside the user's outline
 
 
-def read_surface(config: BasinConfig, crs: str | None, notes: Notes) -> Surface:
+def read_surface(config: BasinConfig, crs: str | None, has_outlet: bool, notes: Notes) -> Surface:
     """The DEM of a basin, with the terrain around it. `crs` is for files that name none."""
     assert config.dem is not None
     mosaic = Mosaic(config.dem, crs)
@@ -57,7 +57,7 @@ def read_surface(config: BasinConfig, crs: str | None, notes: Notes) -> Surface:
         f"in {CRS(grid.crs).name}, in cells of {ground.size[0]:.0f} × {ground.size[1]:.0f} m."
     )
     inside = outline.on(grid) if outline else None
-    voids = _voids(np.isnan(elevation), mosaic, grid)
+    voids = _voids(np.isnan(elevation), mosaic, grid, has_outlet or outline is not None)
     if voids.any():
         elevation = fill_voids(elevation, voids)
     surface = Surface(ground, elevation, voids, inside)
@@ -106,8 +106,11 @@ def _needed(whole: Ground, config: BasinConfig, outline: _Outline | None) -> Gri
     return covering(grid, (*(bounds[:2] - reach), *(bounds[2:] + reach)), within=True)
 
 
-def _voids(empty: np.ndarray, mosaic: Mosaic, grid: Grid) -> np.ndarray:
-    """The gaps that the DEM mostly surrounds. The others are sea, a missing tile, or what was cut away."""
+def _voids(empty: np.ndarray, mosaic: Mosaic, grid: Grid, at_edge: bool) -> np.ndarray:
+    """The gaps that the DEM surrounds and, if `at_edge`, small ones that it mostly does.
+
+    The others are sea, a missing tile, or what was cut away. Where the DEM's edge is the basin's, none may be filled.
+    """
     if not empty.any():
         return empty
     off_tiles = np.isnan(mosaic.read(grid, missing=0))
@@ -115,7 +118,8 @@ def _voids(empty: np.ndarray, mosaic: Mosaic, grid: Grid) -> np.ndarray:
     beyond = ndimage.binary_dilation(off_tiles, border_value=1)
     open_edge = np.bincount(labels[beyond], minlength=count + 1)
     closed_edge = np.bincount(labels[ndimage.binary_dilation(~empty)], minlength=count + 1)
-    enclosed = 2 * open_edge <= closed_edge
+    small = np.bincount(labels.ravel()) < 0.02 * np.count_nonzero(~empty)
+    enclosed = (open_edge == 0) | (at_edge & small & (2 * open_edge <= closed_edge))
     enclosed[0] = False
     return enclosed[labels]
 

@@ -92,7 +92,7 @@ class _Tile:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        x, y = self.transform * (np.array([0, 0, 1, 1]) * self.shape[1], np.array([0, 1, 0, 1]) * self.shape[0])
+        x, y = self.transform @ (np.array([0, 0, 1, 1]) * self.shape[1], np.array([0, 1, 0, 1]) * self.shape[0])
         return x.min(), y.min(), x.max(), y.max()
 
     def pixels(self, grid: Grid) -> tuple[tuple[int, int], tuple[int, int]] | None:
@@ -100,7 +100,7 @@ class _Tile:
         west, south, east, north = transformed_bounds(grid.bounds, grid.crs, self.crs)
         if not np.isfinite([west, south, east, north]).all():
             return None
-        columns, rows = ~self.transform * (np.array([west, west, east, east]), np.array([south, north, south, north]))
+        columns, rows = ~self.transform @ (np.array([west, west, east, east]), np.array([south, north, south, north]))
         top, bottom = max(math.floor(rows.min()) - 2, 0), min(math.ceil(rows.max()) + 2, self.shape[0])
         left, right = max(math.floor(columns.min()) - 2, 0), min(math.ceil(columns.max()) + 2, self.shape[1])
         return ((top, bottom), (left, right)) if top < bottom and left < right else None
@@ -135,7 +135,7 @@ class Mosaic:
                 raise InputError("this is a colour picture.", "Export the values themselves, as one band.", path)
             crs = crs_of_file(source.crs.to_wkt() if source.crs else None, fallback, source.bounds, path)
             turn = -360 if CRS(crs).is_geographic and source.bounds.left > 180 else 0
-            return _Tile(path, crs, Affine.translation(turn, 0) * source.transform, source.shape)
+            return _Tile(path, crs, Affine.translation(turn, 0) @ source.transform, source.shape)
 
     @property
     def grid(self) -> Grid:
@@ -168,7 +168,7 @@ class Mosaic:
                 metres = 0.3048 if (source.units[0] or "").lower() in ("ft", "foot", "feet", "us survey foot") else 1
                 values = (values * source.scales[0] + source.offsets[0]) * metres
             values[~((values >= valid[0]) & (values <= valid[1]))] = missing
-            transform = tile.transform * Affine.translation(window[1][0], window[0][0])
+            transform = tile.transform @ Affine.translation(window[1][0], window[0][0])
             np.copyto(result, _warp(values, transform, tile.crs, grid, resampling), where=np.isnan(result))
         return result
 
@@ -192,7 +192,7 @@ def regrid(values: np.ndarray, source: Grid, target: Grid, resampling: str = "ne
 def _warp(values: np.ndarray, transform: Any, crs: str, grid: Grid, resampling: str) -> np.ndarray:
     from rasterio.warp import Resampling, reproject
 
-    shift = ~transform * grid.transform
+    shift = ~transform @ grid.transform
     aligned = crs == grid.crs and np.allclose(shift[:6], (1, 0, round(shift.c), 0, 1, round(shift.f)), 0, 1e-6)
     result = np.full(grid.shape, np.nan, np.float32)
     reproject(

@@ -9,8 +9,10 @@ from hydrosnow.config.nodes import NodeConfig
 from hydrosnow.config.tables import SeriesConfig
 from hydrosnow.errors import InputError
 from hydrosnow.notes import Notes
+from hydrosnow.observations.series import read_series
 from hydrosnow.routing.network import Action, Network
 from hydrosnow.timeline import Timeline
+from hydrosnow.variables import RESULTS
 
 CUBIC_HECTOMETRE = 1e6  # m³
 
@@ -26,7 +28,9 @@ class Demands:
     initial: np.ndarray  # (rows,) m³ in a reservoir at the start
 
 
-def load_demands(nodes: Sequence[NodeConfig], network: Network, timeline: Timeline, notes: Notes) -> Demands:
+def load_demands(
+    nodes: Sequence[NodeConfig], network: Network, timeline: Timeline, notes: Notes, utc_offset: float | None = None
+) -> Demands:
     """Read the nodes' series and rules for the whole of a run."""
     points = [point for point in network.points if point.action != Action.PASS]
     names = [point.node for point in points]
@@ -40,7 +44,7 @@ def load_demands(nodes: Sequence[NodeConfig], network: Network, timeline: Timeli
     for node in nodes:
         row = demands.rows[node.name]
         for column, key in enumerate(("release" if node.capacity else "flow", "minimum_flow")):
-            demands.asked[:, row, column] = _flow(node, key, timeline, notes) * timeline.seconds
+            demands.asked[:, row, column] = _flow(node, key, timeline, notes, utc_offset) * timeline.seconds
         if node.capacity:
             dead, initial = node.dead_storage or 0.0, node.initial_storage
             if initial is None:
@@ -51,7 +55,7 @@ def load_demands(nodes: Sequence[NodeConfig], network: Network, timeline: Timeli
     return demands
 
 
-def _flow(node: NodeConfig, key: str, timeline: Timeline, notes: Notes) -> np.ndarray:
+def _flow(node: NodeConfig, key: str, timeline: Timeline, notes: Notes, utc_offset: float | None = None) -> np.ndarray:
     """m³/s in each step."""
     given = getattr(node, key)
     if isinstance(given, tuple):
@@ -59,9 +63,7 @@ def _flow(node: NodeConfig, key: str, timeline: Timeline, notes: Notes) -> np.nd
     if not isinstance(given, SeriesConfig):
         return np.full(timeline.count, given or 0.0)
 
-    from hydrosnow.observations.series import read_series
-
-    flow = np.asarray(read_series(given, "discharge", timeline, notes), float)
+    flow = read_series(given, RESULTS["discharge"], timeline, notes, utc_offset)
     gaps = np.flatnonzero(np.isnan(flow))
     if len(gaps):
         raise InputError(

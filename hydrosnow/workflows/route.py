@@ -1,0 +1,181 @@
+"""Runoff that was computed elsewhere, through a basin's rivers and nodes."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from pydantic import Field
+from scipy import sparse
+
+from hydrosnow.basin.build import build_basin
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.parameters import Values, checked_values, read_parameters
+from hydrosnow.config.root import BasinFile
+from hydrosnow.engine.members import Members
+from hydrosnow.engine.model import WATER_TOLERANCE
+from hydrosnow.errors import BalanceError, InputError, suggest
+from hydrosnow.io.results import CHUNK
+from hydrosnow.io.units import convert
+from hydrosnow.io.yaml_file import read_yaml, validate
+from hydrosnow.notes import Notes
+from hydrosnow.routing.network import Network
+from hydrosnow.routing.nodes import CUBIC_HECTOMETRE, load_demands
+from hydrosnow.routing.router import PARAMETERS, Routed, Router
+from hydrosnow.timeline import DAY, Timeline
+from hydrosnow.variables import RESULTS
+from hydrosnow.workflows.driver import CUBIC_METRES
+from hydrosnow.workflows.load import Basin, Parameters
+
+
+class _RiverFile(BasinFile):
+    forcing: Any = Field(default_factory=list)  # not needed here, so neither asked for nor read
+
+
+def route(
+    basin: Basin | str | os.PathLike, runoff: xr.DataArray | pd.Series | pd.DataFrame, parameters: Parameters = None
+) -> xr.Dataset:
+    """Route runoff to the gauges of a basin, or of a basin file, which then needs no forcing.
+
+    `runoff` is in mm a step, unless its `units` attribute says otherwise, and has equal steps of a day or less. It is
+    one series for the whole basin; a column for each zone; an array of time and `unit`; or a grid of time, latitude
+    and longitude, which is weighted by area.
+    """
+    if isinstance(basin, Basin):
+        config, layout, network, notes, values = basin.config, basin.layout, basin.network, Notes(), basin.values
+    else:
+        file, notes = Path(basin).expanduser(), Notes()
+        config = validate(_RiverFile, read_yaml(file))
+        place = {"latitude": config.latitude, "longitude": config.longitude}
+        layout, network = build_basin(config.basin, config.gauges, config.nodes, notes, **place, basin_file=file)
+        values = _values(config.parameters)
+    routing = _routing_parameters(values | _values(parameters), layout)
+    array, weights = _sources(_as_array(runoff), layout, network)
+    timeline = _timeline(array)
+    router = Router(network, routing, timeline, load_demands(config.nodes, network, timeline, notes, config.utc_offset))
+    balance, parts, rows = router.stored()[0], [], max(CHUNK // weights.shape[0], 1)
+    for first in range(0, timeline.count, rows):
+        volume = _depths(array[first : first + rows], timeline, np.diff(weights.indptr) > 0) @ weights
+        parts.append(router.route(volume[:, :, None], first))
+        balance += volume.sum() - parts[-1].outflow.sum() - parts[-1].diverted.sum()
+    years = max(timeline.count * timeline.days / 365.25, 1.0)
+    residual = abs(balance - router.stored()[0]) / (layout.area * CUBIC_METRES) / years
+    if not residual <= WATER_TOLERANCE:
+        raise BalanceError(f"The river's ledger is off by {residual:.3g} mm a year.")
+    said = {kind: "\n".join(getattr(notes, kind)) for kind in ("warnings", "filled", "estimated", "assumed")}
+    return _dataset(parts, network, timeline).assign_attrs(residual=residual, **said)
+
+
+def _values(parameters: Parameters) -> Values:
+    if parameters is None or isinstance(parameters, Mapping):
+        return checked_values(dict(parameters or {}))
+    return read_parameters(Path(parameters).expanduser()).parameters
+
+
+def _routing_parameters(values: Values, layout: Layout) -> dict[str, np.ndarray]:
+    ours: dict[str, Any] = {key: value for key, value in values.items() if key.partition("@")[0] in PARAMETERS}
+    for key in ours:
+        if "@" in key and (zone := key.partition("@")[2]) not in layout.zones:
+            raise InputError(f"{key} names no zone of the basin.", suggest(zone, layout.zones))
+    return {name: Members.of(ours).by_zone(name, layout) for name in PARAMETERS}
+
+
+def _as_array(runoff: xr.DataArray | pd.Series | pd.DataFrame) -> xr.DataArray:
+    if isinstance(runoff, pd.Series | pd.DataFrame):
+        axes = [("time", runoff.index), *([("zone", runoff.columns.map(str))] if runoff.ndim == 2 else [])]
+        runoff = xr.DataArray(runoff.to_numpy(), [(name, axis.rename(name)) for name, axis in axes], attrs=runoff.attrs)
+    if not isinstance(runoff, xr.DataArray) or not isinstance(runoff.indexes.get("time"), pd.DatetimeIndex):
+        mend = "Give a pandas Series or DataFrame indexed by time, or a DataArray with a `time` axis."
+        raise InputError("the runoff has no dates of the usual calendar.", mend)
+    short = {name: str(name).lower()[:3] for name in runoff.dims if str(name).lower()[:3] in ("lat", "lon")}
+    return runoff.rename(short).transpose("time", *(["lat", "lon"] if len(short) == 2 else []), ...)
+
+
+def _sources(array: xr.DataArray, layout: Layout, network: Network) -> tuple[xr.DataArray, sparse.csr_array]:
+    """The part of the runoff that the basin needs, and the m³ that a mm of each of its series brings to each inlet."""
+    units, axes = layout.units, array.dims[1:]
+    each = np.arange(len(units))
+    to_inlets = sparse.csr_array((units.area * CUBIC_METRES, (each, units.inlet)), (len(units), network.inlet_count))
+    if axes == ("lat", "lon") and layout.footprint:
+        array, to_cells = _grid_weights(array, layout)
+        return array, (to_cells @ sparse.csr_array((np.ones(len(units)), (units.cell, each))) @ to_inlets).tocsr()
+    if axes == ("zone",) and sorted(array["zone"].values) == sorted(layout.zones):
+        array, source = array.sel(zone=list(layout.zones)), units.zone
+    elif axes == ("unit",) and array.shape[1] == len(units):
+        source = each
+    elif not axes:
+        source = np.zeros_like(each)
+    else:
+        raise InputError(
+            f"runoff with the axes {dict(array.sizes)} does not fit the basin.",
+            f"Give one series; a column for each zone ({', '.join(layout.zones)}); an axis `unit` of {len(units)}; "
+            "or, for a basin with a dem, the axes latitude and longitude.",
+        )
+    return array, (sparse.csr_array((np.ones(len(units)), (source, each))) @ to_inlets).tocsr()
+
+
+def _grid_weights(array: xr.DataArray, layout: Layout) -> tuple[xr.DataArray, sparse.csr_array]:
+    """The window of a grid around the basin, and the share of each of the basin's cells in each of its boxes."""
+    points, index = layout.footprint, {}
+    assert points is not None
+    for axis, wanted in (("lat", points.latitude), ("lon", points.longitude)):
+        centres = (array[axis].to_numpy() - wanted[0] + 180) % 360 - 180 + wanted[0]
+        order = np.argsort(centres)
+        ordered = centres[order]
+        nearest = np.searchsorted((ordered[1:] + ordered[:-1]) / 2, wanted)
+        if len(centres) < 2 or np.abs(ordered[nearest] - wanted).max() > 0.6 * np.median(np.diff(ordered)):
+            mend = f"Give a regular grid whose {axis} covers {wanted.min():.3f}° to {wanted.max():.3f}°."
+            raise InputError("the basin runs off the grid of runoff.", mend)
+        used, index[axis] = np.unique(order[nearest], return_inverse=True)
+        array = array.isel({axis: used})
+    box = np.ravel_multi_index((index["lat"], index["lon"]), array.shape[1:])
+    share = points.area / np.bincount(points.cell, points.area)[points.cell]
+    return array, sparse.csr_array((share, (box, points.cell)), (array[0].size, points.cell.max() + 1))
+
+
+def _timeline(array: xr.DataArray) -> Timeline:
+    stamps = pd.DatetimeIndex(array.indexes["time"]).tz_localize(None)
+    steps = stamps[1:] - stamps[:-1]
+    if not len(steps) or not pd.Timedelta(0) < steps.min() <= DAY or steps.min() != steps.max():
+        where = f"after {stamps[int(np.argmax(steps != steps.min()))]}" if len(steps) else None
+        mend = "Give every step in order, two or more of them."
+        raise InputError("the runoff is not on equal steps of a day or less.", mend, place=where)
+    return Timeline(stamps[0].normalize() if steps[0] == DAY else stamps[0] - steps[0], steps[0], len(stamps))
+
+
+def _depths(part: xr.DataArray, timeline: Timeline, needed: np.ndarray) -> np.ndarray:
+    """(steps, series) mm."""
+    try:
+        values = part.to_numpy().reshape(len(part), -1).astype(float)
+        depths = convert(
+            np.where(needed, values, 0), part.attrs.get("units", "mm"), RESULTS["runoff"], timeline.seconds
+        )
+    except ValueError as error:
+        raise InputError(f"the runoff cannot be used: {error}") from None
+    for step in np.flatnonzero(~((depths >= 0) & (depths < np.inf)).all(axis=1))[:1]:
+        mend = "Give a depth of zero or more for all of the basin in every step."
+        raise InputError("the runoff is missing or below zero.", mend, place=f"at {part.indexes['time'][step]}")
+    return depths
+
+
+def _dataset(parts: list[Routed], network: Network, timeline: Timeline) -> xr.Dataset:
+    def joined(pieces: list[Any], divisor: float, unit: str) -> tuple:
+        values = np.concatenate(pieces)[..., 0] / divisor
+        return ("time", "gauge")[: values.ndim], values, {"units": unit}
+
+    flow, volume = (timeline.seconds, "m3 s-1"), (CUBIC_HECTOMETRE, "hm3")
+    variables = {
+        "discharge": joined([part.discharge for part in parts], 1, "m3 s-1"),
+        "outflow": joined([part.outflow for part in parts], *flow),
+        "stored": joined([part.stored for part in parts], *volume),
+    }
+    if parts[0].natural is not None:
+        variables["natural"] = joined([part.natural for part in parts], 1, "m3 s-1")
+    for node, quantities in parts[0].nodes.items():
+        for name in quantities:
+            series = [part.nodes[node][name] for part in parts]
+            variables[f"{node} {name}"] = joined(series, *(volume if name == "storage" else flow))
+    return xr.Dataset(variables, {"time": timeline.stamps.to_numpy(), "gauge": list(network.gauges)})
