@@ -21,6 +21,7 @@ class Variable:
     low: float = -math.inf  # what is physically possible; for an amount, in one day
     high: float = math.inf
     standard_name: str | None = None
+    over: str | None = None  # for a property of the snow: the result that weighs its means, and is 0 without snow
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,25 @@ RESULTS = _named(
     Variable("swe", "mm", "Snow water equivalent", "state", 0, 50_000, "lwe_thickness_of_surface_snow_amount"),
     Variable("snow_cover", "1", "Share of the ground under snow", "state", 0, 1, "surface_snow_area_fraction"),
     Variable("snow_depth", "m", "Snow depth", "state", 0, 100, "surface_snow_thickness"),
+    Variable("snow_density", "kg m-3", "Snow density", "state", 0, 1000, "surface_snow_density", "snow_depth"),
+    Variable("pack_temperature", "degC", "Snow temperature", "state", -90, 0, "temperature_in_surface_snow", "swe"),
+    Variable("thermal_quality", "1", "Heat that melts the snow, over that for ice at 0 °C", "state", over="swe"),
+    Variable("albedo", "1", "Albedo of the snow", "state", 0, 1, over="snow_cover"),
+    Variable("surface_temperature", "degC", "Temperature of the snow's surface", "state", over="snow_cover"),
+    Variable("net_shortwave", "W m-2", "Shortwave absorbed by snow and ice", "mean"),
+    Variable("net_longwave", "W m-2", "Net longwave into snow and ice", "mean"),
+    Variable("sensible_heat", "W m-2", "Sensible heat into snow and ice", "mean"),
+    Variable("latent_heat", "W m-2", "Latent heat into snow and ice", "mean"),
+    Variable("ground_heat", "W m-2", "Heat from the ground into the snow", "mean"),
+    Variable("rain_heat", "W m-2", "Heat that precipitation brings to the snow", "mean"),
+    Variable("melt_energy", "W m-2", "Energy spent on melting", "mean"),
+    Variable("potential_melt", "mm", "Melt of an unlimited snowpack", "sum"),
+    Variable("transpiration", "mm", "Transpiration", "sum"),
+    Variable("canopy_evaporation", "mm", "Evaporation of water held on leaves", "sum"),
+    Variable("soil_evaporation", "mm", "Evaporation from bare soil", "sum"),
+    Variable("canopy_water", "mm", "Water held on leaves", "state"),
+    Variable("surface_runoff", "mm", "Runoff over the surface, before routing", "sum"),
+    Variable("baseflow", "mm", "Runoff from the deep store, before routing", "sum"),
     Variable("soil_water", "mm", "Water in the root zone", "state"),
     Variable("storage", "mm", "Every store, with ice as its change since the start", "state"),
 )
