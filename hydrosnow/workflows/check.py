@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
+from rich.console import Console
 
 from hydrosnow.basin.build import build_basin
 from hydrosnow.basin.layout import Layout
@@ -20,7 +21,7 @@ from hydrosnow.forcing.assemble import Request, combine, screen_all
 from hydrosnow.forcing.fields import Forcing
 from hydrosnow.forcing.sources import Series, SourceReader
 from hydrosnow.forcing.steps import GROUPS
-from hydrosnow.io.records import DAY, Record
+from hydrosnow.io.records import Record
 from hydrosnow.io.yaml_file import YamlFile, read_yaml
 from hydrosnow.notes import Notes
 from hydrosnow.observations import quality
@@ -71,9 +72,11 @@ def check(path: str | os.PathLike) -> CheckResult:
     return result
 
 
-def print_check(result: CheckResult) -> None:
+def print_check(result: CheckResult, console: Console | None = None) -> None:
     """Print a check's findings: its errors on standard error, and the rest on standard output."""
-    print_findings(result.path, result.layout, result.timeline, result.records, result.notes, result.errors)
+    print_findings(
+        console or Console(), result.path, result.layout, result.timeline, result.records, result.notes, result.errors
+    )
 
 
 @contextmanager
@@ -175,12 +178,13 @@ def _check_periods(
         if (period := getattr(config.calibration, key)) is None:
             continue
         within, said = timeline.within(period), f"calibration.{key}, {period[0]} to {period[1]},"
-        if not within.any():
-            cause = f"{said} is outside the run, {run}."
-            result.errors.append(InputError(cause, "Move it inside.", result.path, source.place(("calibration", key))))
+        if within.sum() * timeline.days <= (period[1] - period[0]).days - 1 or not within.any():
+            cause, mend = (
+                f"{said} reaches outside the run, {run}.",
+                "Shorten it, or lengthen `period:` and the forcing.",
+            )
+            result.errors.append(InputError(cause, mend, result.path, source.place(("calibration", key))))
             continue
-        if within.sum() * timeline.seconds / DAY < (period[1] - period[0]).days - 1:
-            result.notes.warnings.append(f"{said} reaches outside the run, {run}.")
         for gauge in gauges:
             if np.isfinite(gauge.flow).any() and (share := np.isfinite(gauge.flow[within]).mean()) < 0.5:
                 result.notes.warnings.append(f"The gauge '{gauge.name}' covers only {share:.0%} of {said[:-1]}.")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from rich.console import Console
 
 from hydrosnow.basin.layout import Layout
 from hydrosnow.errors import InputError
@@ -44,6 +45,7 @@ def coverage_lines(records: Sequence[Record], timeline: Timeline | None, shades:
 
 
 def print_findings(
+    out: Console,
     path: Path,
     layout: Layout | None,
     timeline: Timeline | None,
@@ -52,16 +54,12 @@ def print_findings(
     errors: Sequence[InputError],
 ) -> None:
     """The errors come last, where they stay in sight."""
-    from rich.console import Console
-
-    out, err = (
-        Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True) for stderr in (False, True)
-    )
 
     def write(console: Console, text: str, style: str = "") -> None:
         # Users' names must not drive the terminal, nor break one that lacks their letters.
         safe = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
-        console.print(safe.encode(console.encoding, "replace").decode(console.encoding), style=style)
+        safe = safe.encode(console.encoding, "replace").decode(console.encoding)
+        console.print(safe, style=style, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
     def section(title: str, lines: Sequence[str], style: str = "", console: Console = out) -> None:
         if lines:
@@ -81,6 +79,6 @@ def print_findings(
     for title, lines in (("Assumed", notes.assumed), ("Filled", notes.filled), ("Estimated", notes.estimated)):
         section(title, lines)
     section("Warnings", notes.warnings, "yellow")
-    section("Errors", [str(error) for error in errors], "red", err)
+    section("Errors", [str(error) for error in errors], "red", Console(stderr=True))
     verdict = "Mend the errors, then check again." if errors else "The basin is ready to run."
     write(out, f"\n{len(errors)} error(s), {len(notes.warnings)} warning(s). {verdict}", "bold")
