@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hydrosnow.engine.canopy import leave_canopy, pass_canopy
 from hydrosnow.engine.collect import add_up, record
 from hydrosnow.engine.sliding import slide
 from hydrosnow.engine.weather import spread_weather
@@ -13,6 +14,8 @@ from hydrosnow.physics.compile import cached, process
 from hydrosnow.physics.glacier import drain_glacier
 from hydrosnow.physics.lanes import LANES, Block, Now
 from hydrosnow.physics.origin import trace_origin
+
+Process = Callable[..., None]
 
 
 @process
@@ -43,11 +46,12 @@ def nothing(block: Block, now: Now) -> None:
 
 
 @cache
-def time_loop(canopy: Callable[..., None], snow: Callable[..., None], soil: Callable[..., None]) -> Callable[..., None]:
+def time_loop(air: Process, phase: Process, canopy: Process, snow: Process, soil: Process) -> Process:
     """The kernel for one pair of schemes. It takes some blocks through some steps, a stretch at a time.
 
     A stretch ends where the clock couples the units. Given no paths, it leaves that coupling to the caller.
     """
+    enter, leave = (nothing, nothing) if canopy is nothing else (pass_canopy, leave_canopy)
 
     def advance(lanes: Any, weather: Any, sums: Any, recording: Any, sliding: Any, clock: Any) -> None:
         blocks, rows = lanes
@@ -69,8 +73,12 @@ def time_loop(canopy: Callable[..., None], snow: Callable[..., None], soil: Call
                     now = clock[step]
                     spread_weather(block_rows, feeds, block_taps, series[step], scratch)
                     warm_air(block)
+                    air(block, now)
+                    phase(block, now)
                     canopy(block, now)
+                    enter(block, now)
                     snow(block, now)
+                    leave(block, now)
                     begin_step(block)
                     if block.has_ground:
                         soil(block, now)

@@ -1,17 +1,18 @@
 """A basin's land, weather and schemes, put together once for any number of runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hydrosnow.engine import schemes
+from hydrosnow.engine import canopy, schemes
 from hydrosnow.engine.blocks import block_type
 from hydrosnow.engine.loop import nothing, time_loop
-from hydrosnow.engine.scheme import Ledger, Setting
-from hydrosnow.engine.schemes import shared
+from hydrosnow.engine.scheme import Ledger, Needs, Setting
+from hydrosnow.engine.schemes import atmosphere, shared
 from hydrosnow.engine.weather import Weather
 from hydrosnow.notes import Notes
+from hydrosnow.physics.estimated_weather import estimate_weather
 
 WATER_TOLERANCE = 1e-6  # mm a year
 
@@ -24,7 +25,17 @@ class Model:
         self.setting, self.layout, self.timeline = setting, setting.layout, setting.forcing.timeline
         self.snow = snow = schemes.scheme("snow", setting.options.snow)
         self.soil = soil = schemes.scheme("soil", setting.options.soil)
-        needs = [need(setting, notes) for need in (shared.needs, snow.needs, soil.needs)]
+        has_air = snow.uses_atmosphere or soil.uses_atmosphere
+        parts = [shared, *([atmosphere] if has_air else []), snow, soil]
+        needs = [part.needs(setting, notes) for part in parts]  # type: ignore[attr-defined]
+        self.preparations = [part.prepare for part in parts]  # type: ignore[attr-defined]
+        phase = snow.phase or nothing
+        if soil.before_snow:
+            needs.append(Needs(switches=dict.fromkeys(canopy.SWITCHES, 0.0), fields=canopy.FIELDS + canopy.SHELTER))
+            if not snow.phase:
+                phase = canopy.phase_by_temperature
+                needs.append(Needs(parameters=canopy.PHASE_PARAMETERS, fields=canopy.PHASE_PARAMETERS))
+        self.clock = _extended(setting.clock, needs)
 
         self.weather = Weather(needs, setting, monthly or {})
         self.switches = {name: value for need in needs for name, value in need.switches.items()}
@@ -36,11 +47,24 @@ class Model:
         for name, ledger in soil.ledgers.items():  # snow and soil may share one
             known = self.ledgers.get(name)
             self.ledgers[name] = ledger if known is None else replace(known, stores=known.stores + ledger.stores)
-        carried = stores + snow.states + soil.states + shared.STATES
+        carried = stores + snow.states + soil.states + shared.STATES + (atmosphere.STATES if has_air else ())
         self.carried = tuple(field.partition(":")[0] for field in carried)
-        sized = tuple(field for need in needs for field in need.fields)
+        sized = tuple(field for need in needs for field in need.fields) + (atmosphere.FIELDS if has_air else ())
         self.block_type = block_type(
             shared.FIELDS + carried + snow.fields + soil.fields + tuple(self.weather.fields) + sized,
             shared.SWITCHES + tuple(self.switches),
         )
-        self.advance = time_loop(soil.before_snow or nothing, snow.step, soil.step)
+        air = estimate_weather if has_air else nothing
+        self.advance = time_loop(air, phase, soil.before_snow or nothing, snow.step, soil.step)
+
+
+def _extended(clock: np.ndarray, needs: Sequence[Needs]) -> np.ndarray:
+    """The clock with the columns that the schemes add."""
+    added = {name: column for need in needs for name, column in need.clock.items()}
+    if not added:
+        return clock
+    columns = {name: clock[name] for name in clock.dtype.names or ()} | added
+    extended = np.zeros(len(clock), [(name, column.dtype, column.shape[1:]) for name, column in columns.items()])
+    for name, column in columns.items():
+        extended[name] = column
+    return extended

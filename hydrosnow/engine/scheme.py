@@ -23,6 +23,7 @@ class Setting:
     forcing: Forcing
     clock: np.ndarray
     options: ModelConfig
+    point: bool = False  # the land is one spot, such as a snow pillow
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Needs:
     fields: tuple[str, ...] = ()  # further lane fields, where the setting decides their size
     # By weather variable: the gain and the offset for a unit that lies so many metres above the source.
     adjustments: Mapping[str, Callable[[np.ndarray, Parameter], tuple[Any, Any]]] = field(default_factory=dict)
+    clock: Mapping[str, np.ndarray] = field(default_factory=dict)  # (steps,) or (steps, n), read as `now.name`
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Scheme:
     outputs: tuple[str, ...] = ()  # results beyond those that every scheme gives
     before_snow: Callable[[Any, Any], None] | None = None  # a soil's process that comes first, such as a canopy
     ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # beyond the one for water
+    uses_atmosphere: bool = False  # the loop first fills the fields of `schemes/atmosphere.py`
+    phase: Callable[[Any, Any], None] | None = None  # a snow's process that fills `snowfall`, ahead of any canopy
 
 
 def names(text: str) -> tuple[str, ...]:

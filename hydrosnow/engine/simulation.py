@@ -13,7 +13,6 @@ from hydrosnow.engine.collect import Collector, Sums
 from hydrosnow.engine.loop import slide_between_stretches
 from hydrosnow.engine.members import Members
 from hydrosnow.engine.model import Model
-from hydrosnow.engine.schemes import shared
 from hydrosnow.engine.sliding import plan_slides
 from hydrosnow.errors import BalanceError
 from hydrosnow.physics.lanes import LANES
@@ -53,11 +52,11 @@ class Simulation:
         for name, value in model.switches.items():
             lanes[name] = float(value)
         lanes["traces_origin"] = float(any("runoff_snow" in request.fields for request in sums.values()))
-        for prepare in (shared.prepare, model.snow.prepare, model.soil.prepare):
+        for prepare in model.preparations:
             prepare(lanes, parameter, model.setting)
         self._feeds, self._taps = model.weather.connect(lanes, parameter, members.trace)
         self._paths, self._cargo = plan_slides(lanes, layout, model.snow.sliding, model.ledgers)
-        self._collector = Collector(lanes, sums)
+        self.collector = Collector(lanes, sums)
         self._open_ledgers()
 
     def state(self) -> dict[str, np.ndarray]:
@@ -75,7 +74,7 @@ class Simulation:
         steps, blocks = stop - self.step, len(self.lanes.blocks)
         recording = recording or Recording((), np.full(steps, -1), np.zeros((steps, 0)))
         tape = np.zeros((recording.slots.max(initial=-1) + 1, blocks, len(recording.fields), LANES))
-        totals = np.zeros((steps, self._collector.width))
+        totals = np.zeros((steps, self.collector.width))
         if blocks <= TASK_BLOCKS:
             self._run(slice(0, blocks), slice(0, steps), totals, recording, tape, self._paths)
         else:
@@ -83,7 +82,7 @@ class Simulation:
         self.step = stop
         by_lane = {name: tape[:, :, k].reshape(len(tape), blocks * LANES) for k, name in enumerate(recording.fields)}
         recorded = {name: values[:, self.lanes.index] for name, values in by_lane.items()}
-        return Stretch(self._collector.unpack(totals), recorded)
+        return Stretch(self.collector.unpack(totals), recorded)
 
     def stored(self, ledger: str = "water") -> np.ndarray:
         """What a ledger's stores hold now, as (units, members)."""
@@ -112,7 +111,7 @@ class Simulation:
     def _run(
         self, blocks: slice, steps: slice, totals: np.ndarray, recording: Recording, tape: np.ndarray, paths: np.ndarray
     ) -> None:
-        lanes, collector = self.lanes, self._collector
+        lanes, collector = self.lanes, self.collector
         times = slice(self.step + steps.start, self.step + steps.stop)
         self.model.advance(
             (lanes.blocks[blocks], lanes.rows[blocks]),
@@ -120,7 +119,7 @@ class Simulation:
             (collector.tallies, collector.shares[blocks], totals),
             (lanes.rows_of(recording.fields), recording.slots[steps], recording.weights[steps], tape, blocks.start),
             (paths, self._cargo, len(self.members)),
-            self.model.setting.clock[times],
+            self.model.clock[times],
         )
 
     def _run_in_tasks(self, totals: np.ndarray, recording: Recording, tape: np.ndarray, each: Callable) -> None:

@@ -55,11 +55,12 @@ def slide(blocks: Any, rows: Any, paths: Any, cargo: Any, members: int, days: fl
             if swe <= holding:
                 continue
             share = leaving * (swe - holding) / swe
+            gain = path.gain * blocks[block].extent[i]
             for kind in range(len(cargo)):
                 item = cargo[kind]
                 amount = share * rows[block, item.row, i]
                 if path.receiver != TO_ICE:
-                    _deposit(rows, path.receiver + member, item.row, item.ledger, amount * path.gain)
+                    _deposit(rows, path.receiver + member, item.row, item.ledger, amount * gain)
                 elif item.ice != NO_ROW:
                     _deposit(rows, path.donor + member, item.ice, item.ledger, amount)
                 if path.last:

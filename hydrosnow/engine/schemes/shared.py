@@ -18,7 +18,7 @@ FIELDS = names(
     """
     precipitation snowfall temperature temperature_range potential_evaporation
     snowmelt sublimation ice_melt snow_cover water surface_runoff runoff evaporation net_water
-    runoff_snow runoff_ice runoff_rain temperature_offset glacier holding snow_release:2 ice_release:2
+    runoff_snow runoff_ice runoff_rain temperature_offset glacier extent holding snow_release:2 ice_release:2
     """
 )
 SWITCHES = names("has_ground has_glacier traces_origin")
@@ -52,7 +52,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
     if len(layout.slides.donor):
         used.append("snow_holding")
     if layout.units.glacier.any():
-        used += ["glacier_snow_time", "glacier_ice_time", "firn_limit"]
+        used += ["glacier_snow_time", "glacier_ice_time", "firn_limit", "scaling_coefficient", "scaling_exponent"]
     return Needs(weather, {"snowfall_given": "snowfall" in weather}, tuple(used))
 
 
@@ -60,6 +60,7 @@ def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     """The glaciers' constants, and how much snow each unit holds."""
     glacier = setting.layout.units.glacier[:, None]
     lanes["glacier"] = glacier
+    lanes["extent"] = 1.0  # a lane's area over its unit's, which moves with the glaciers
     lanes.blocks["has_glacier"] = lanes.blocks["glacier"].any(axis=1)
     lanes.blocks["has_ground"] = ~lanes.blocks["glacier"].all(axis=1)
     lanes["holding"] = np.where(glacier, parameter("firn_limit"), parameter("snow_holding"))

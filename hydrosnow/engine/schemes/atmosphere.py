@@ -1,0 +1,92 @@
+"""The whole weather for the schemes that ask for it with `uses_atmosphere`: the forcing's, or else an estimate."""
+
+import numpy as np
+
+from hydrosnow.engine.blocks import Lanes
+from hydrosnow.engine.scheme import Needs, Parameter, Setting, names
+from hydrosnow.engine.schemes.shared import temperature_range
+from hydrosnow.notes import Notes
+from hydrosnow.physics import estimated_weather as estimates
+from hydrosnow.physics.atmosphere import pressure_at
+from hydrosnow.physics.daylight import sun_path
+
+STATES = names("cloud daily_range usual_range recent_temperature recent_precipitation days_seen")
+FIELDS = names(
+    """
+    shortwave longwave vapour_pressure relative_humidity pressure wind_speed clear_shortwave wetness
+    sunshine cloud_cover dew_depression shortwave_factor longwave_factor
+    """
+)
+SCALE_HEIGHT = 8000.0  # m, of pressure
+LONGWAVE_GRADIENT = -0.029 / 270  # 1/m: 2.9 W/m² less for each 100 m (Marty et al. 2002), on a usual 270 W/m²
+
+_CLOUD_FROM = {
+    estimates.SHORTWAVE: "the measured shortwave, and from humidity at night",
+    estimates.SUNSHINE: "the hours of sunshine",
+    estimates.CLOUD_COVER: "the cloud cover",
+    estimates.LONGWAVE: "the measured longwave",
+    estimates.RANGE: "the day's range of temperature and its precipitation",
+    estimates.HUMIDITY: "humidity and precipitation",
+    estimates.WET_DAYS: "wet and dry days alone",
+}
+
+
+def needs(setting: Setting, notes: Notes) -> Needs:
+    """The variables that the forcing gives, and the way to each of the others."""
+    fields, days = setting.forcing.fields, setting.forcing.timeline.days
+    usable = names("shortwave longwave relative_humidity pressure wind_speed")
+    weather = {name: fields[name] for name in usable if name in fields}
+    range_source = estimates.SWINGS if days <= 0.25 else estimates.ASSUMED
+    if days == 1 and (daily_range := temperature_range(setting.forcing)) is not None:
+        weather["temperature_range"], range_source = daily_range, estimates.GIVEN
+
+    signs = {"shortwave": estimates.SHORTWAVE, "sunshine": estimates.SUNSHINE}
+    signs |= {"cloud_cover": estimates.CLOUD_COVER, "longwave": estimates.LONGWAVE}
+    if sign := next((name for name in signs if name in fields), None):
+        weather[sign], cloud_source = fields[sign], signs[sign]
+    elif range_source == estimates.GIVEN:
+        cloud_source = estimates.RANGE
+    else:
+        cloud_source = estimates.HUMIDITY if "relative_humidity" in fields else estimates.WET_DAYS
+
+    cloud = f"with cloud from {_CLOUD_FROM[cloud_source]}"
+    cycle = "an assumed daily cycle" if range_source == estimates.ASSUMED else "its daily range"
+    ways = {
+        "shortwave": ("shortwave_factor", f"from the sun and a clear sky's transmission, {cloud}"),
+        "longwave": ("longwave_factor", f"from temperature and humidity (Dilley and O'Brien), {cloud}"),
+        "relative_humidity": ("dew_depression", f"from temperature, {cycle} and precipitation"),
+        "wind_speed": ("mean_wind", "constant, at the parameter mean_wind"),
+        "pressure": ("", "from each unit's height"),
+    }
+    lacking = {name: way for name, way in ways.items() if name not in fields}
+    notes.estimated.extend(f"{name}: {way}." for name, (_, way) in lacking.items())
+    if "relative_humidity" in fields and (fields["relative_humidity"].values > 100).any():
+        notes.assumed.append("Relative humidity above 100% counts as 100%.")
+    switches = {"cloud_source": cloud_source, "range_source": range_source}
+    switches |= {"shortwave_given": "shortwave" in fields, "longwave_given": "longwave" in fields}
+    switches["humidity_given"] = "relative_humidity" in fields
+    return Needs(
+        weather,
+        switches,
+        tuple(parameter for parameter, _ in lacking.values() if parameter),
+        adjustments={
+            "pressure": lambda rise, _: (np.exp(-rise / SCALE_HEIGHT), 0.0),
+            "longwave": lambda rise, _: (np.exp(rise * LONGWAVE_GRADIENT), 0.0),
+        },
+        clock=_sun_columns(setting),
+    )
+
+
+def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
+    """The constants, which the forcing overwrites in each step where it gives them."""
+    lanes["pressure"] = pressure_at(setting.layout.units.elevation[:, None])  # type: ignore[arg-type]
+    lanes["wind_speed"] = parameter("mean_wind")
+    lanes["cloud"] = 0.5
+
+
+def _sun_columns(setting: Setting) -> dict[str, np.ndarray]:
+    """For each step, the share of daylight and the sine of the sun's height, weighted by its light."""
+    clock, days = setting.clock, setting.forcing.timeline.days
+    path = sun_path(clock["latitude"], clock["declination"], clock["hour_angle"], days, int(np.ceil(12 * days)))
+    weighted = (path.up**2 / np.maximum(path.daylight, 1e-9)).sum(axis=1)
+    return {"daylight": path.daylight.mean(axis=1), "sun_height": weighted / np.maximum(path.up.sum(axis=1), 1e-12)}
