@@ -84,7 +84,10 @@ def write_netcdf(dataset: "xr.Dataset", spools: Mapping[str, Spool], time: str, 
         for name, spool in spools.items():
             slots, units = spool.shape
             rows = max(min(CHUNK // units, slots), 1)
-            variable = file.createVariable(name, "f4", (time, "unit"), "zlib", complevel=1, chunksizes=(rows, units))
+            gap = np.nan if VARIABLES[name].over else None
+            variable = file.createVariable(
+                name, "f4", (time, "unit"), "zlib", complevel=1, chunksizes=(rows, units), fill_value=gap
+            )
             variable.set_var_chunk_cache(size=4 * rows * units)
             variable.setncatts(cf_attributes(VARIABLES[name], time) | {"coordinates": "elevation area"})
             for first in range(0, slots, rows):

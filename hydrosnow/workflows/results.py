@@ -96,6 +96,8 @@ class Results:
 
     def extended(self, notes: Notes, texts: dict[str, str], **facts: Any) -> "Results":
         """For a job that builds on a run: these results with its own notes, files and entries of the summary."""
+        if "headlines" in facts:
+            facts["headlines"] = [*facts["headlines"], *self._facts.get("headlines", ())]
         return replace(self, _facts=self._facts | facts, _notes=self._notes + notes, _texts=self._texts | texts)
 
     def save(self, folder: str | os.PathLike, report: bool = True) -> Path:
@@ -165,6 +167,8 @@ def series_dataset(basin: Basin, tables: dict[str, pd.DataFrame]) -> xr.Dataset:
         for name, (unit, meaning) in GLACIER.items():
             values = tables["glacier"][name].to_numpy()
             variables[f"glacier_{name}"] = ("year_end", values, {"units": unit, "long_name": meaning})
+    if "points" in tables:
+        variables |= _point_variables(tables, coordinates)
     coordinates |= {
         "elevation": ("unit", units.elevation, {"units": "m", "standard_name": "surface_altitude"}),
         "area": ("unit", units.area, {"units": "km2", "long_name": "Area of the unit"}),
@@ -173,3 +177,17 @@ def series_dataset(basin: Basin, tables: dict[str, pd.DataFrame]) -> xr.Dataset:
         "band": ("unit", units.band.astype("i4"), {"units": "1", "long_name": "Number of the band in its cell"}),
     }
     return xr.Dataset(dict(sorted(variables.items())), coordinates)
+
+
+def _point_variables(tables: dict[str, pd.DataFrame], coordinates: dict[str, Any]) -> dict[str, Any]:
+    """`point_NAME` and `point_NAME_observed` by time and point, whose coordinates are added to those given."""
+    points = list(dict.fromkeys(column.rpartition(" ")[0] for column in tables["points"]))
+    coordinates["point"] = ("point", points, {"long_name": "Point"})
+    time = "time" if tables["points"].index.equals(tables["basin"].index) else "point_time"
+    coordinates[time] = tables["points"].index.to_numpy()
+    variables = {}
+    for table, suffix in (("points", ""), ("points_observed", "_observed")):
+        for name in {column.rpartition(" ")[2] for column in tables.get(table, ())}:
+            values = tables[table].reindex(columns=[f"{point} {name}" for point in points]).to_numpy(float)
+            variables[f"point_{name}{suffix}"] = ((time, "point"), values, cf_attributes(VARIABLES[name], time))
+    return variables

@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from concurrent.futures import Executor
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -22,8 +23,9 @@ from hydrosnow.workflows.driver import CUBIC_METRES, Driver, Outcome, thread_poo
 from hydrosnow.workflows.glacier_years import GlacierYears
 from hydrosnow.workflows.load import Basin, Parameters
 from hydrosnow.workflows.progress import Progress, silent
-from hydrosnow.workflows.records import load_records
 from hydrosnow.workflows.results import Results, series_dataset
+from hydrosnow.workflows.scoring import Scoring
+from hydrosnow.workflows.snow_means import from_sums, lane_fields
 from hydrosnow.workflows.unit_outputs import UnitOutputs
 
 LANE_STEPS = 50_000_000  # between two reports of progress
@@ -43,63 +45,74 @@ def run(
     `parameters` are values by name or a parameters.yaml. `state` is an earlier run's, from which this one goes on.
     """
     basin = basin.with_parameters(parameters)
-    notes, model, units = basin.notes(), basin.model, basin.layout.units
-    if state is not None and not isinstance(state, State):
-        state = read_state(Path(state))
+    notes = basin.notes()
     _note_idle_parameters(basin, notes)
-
-    stores = model.ledgers["water"].stores
-    means = Sums(
-        tuple(dict.fromkeys(model.outputs + stores)), np.zeros(len(units), int), units.area / basin.layout.area, 1
-    )
-    records = load_records(basin, notes)
-    requests = {name: request for record in records for name, request in record.sums.items()}
-    driver = Driver(basin, basin.members(), {"basin": means, **requests}, state)
-    first, stop = driver.step, _stop(basin.timeline, driver.step, until)
-    timeline = basin.timeline.part(first, stop)
     if state is not None:
+        state = state if isinstance(state, State) else read_state(Path(state))
         notes.assumed.append(f"The run goes on from a state saved at {state.time}.")
-    by_unit, glaciers = UnitOutputs(basin, timeline, notes), GlacierYears(driver, state, notes)
-    opening = (means.weight @ driver.land.stored() + driver.river.stored() / (basin.layout.area * CUBIC_METRES))[0]
-
-    pauses = {stop, *glaciers.starts, *(first + step for step in by_unit.stops())}
-    pauses.update(range(first, stop, max(LANE_STEPS // len(units), 1)))
-    parts: dict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
-    sums: list[dict[str, dict[str, np.ndarray]]] = []
+    job = _Run(basin, state, until, notes)
     with thread_pool(threads) as pool:
-        for pause in sorted(step for step in pauses if first < step <= stop):
-            progress("Running", driver.step - first, timeline.count)
-            outcome = driver.advance(pause, by_unit.recording(driver.step - first, pause - first), pool)
-            by_unit.keep(outcome.recorded, pause - first)
-            glaciers.update()
-            sums.append({name: {field: part.copy() for field, part in outcome.sums[name].items()} for name in requests})
-            for key, values in _series(basin, outcome).items():
-                parts[key].append(values)
-    progress("Running", timeline.count, timeline.count)
+        for pause in job.pauses():
+            progress("Running", job.driver.step - job.first, job.timeline.count)
+            job.advance(pause, pool)
+    progress("Running", job.timeline.count, job.timeline.count)
+    return job.results()
 
-    series: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    for (table, name), values_in_parts in parts.items():
-        series[table][name] = np.concatenate(values_in_parts)
-    series["observed"] = {gauge.name: gauge.flow[first:stop] for gauge in basin.gauges}
-    facts = {
-        "scores": summary.flow_scores(basin, timeline, series["discharge"], series["observed"]),
-        "balance": summary.balance(series["basin"], opening, timeline, driver.close_ledgers()),
-    }
-    if "nodes" in series:
-        facts["nodes"] = summary.node_totals(series["nodes"], timeline, notes)
-    tables = {table: _table(table, columns, timeline) for table, columns in series.items()}
-    if units.glacier.any():
-        tables["glacier"] = glaciers.table()
-    whole = {
-        name: {key: np.concatenate([part[name][key] for part in sums]) for key in sums[0][name]} for name in requests
-    }
-    for record in records:
-        compared, scores = record.compare(whole, first, timeline, summary.scored_periods(basin, timeline))
-        facts.setdefault("records", {})[record.name] = {"kind": record.kind, "scores": scores}
-        tables |= {name: pd.concat([tables.get(name), table], axis=1) for name, table in compared.items()}
-    end = replace(driver.state(), records={"glacier_mass": glaciers.opening})
-    dataset = series_dataset(basin, tables)
-    return Results(basin, summary.describe("run", basin, timeline) | facts, notes, tables, dataset, by_unit, end)
+
+class _Run:
+    """One member on its way through the period, and what is gathered from it."""
+
+    def __init__(self, basin: Basin, state: State | None, until: date | str | None, notes: Notes) -> None:
+        self.basin, self.notes, layout = basin, notes, basin.layout
+        fields = lane_fields(basin.model.outputs) + basin.model.ledgers["water"].stores
+        means = Sums(tuple(dict.fromkeys(fields)), np.zeros(len(layout.units), int), layout.units.area / layout.area, 1)
+        self.records = Scoring(basin, notes)
+        self.driver = driver = Driver(basin, basin.members(), {"basin": means, **self.records.requests}, state)
+        self.first, self.stop = driver.step, _stop(basin.timeline, driver.step, until)
+        self.timeline = basin.timeline.part(self.first, self.stop)
+        self.by_unit, self.glaciers = UnitOutputs(basin, self.timeline, notes), GlacierYears(driver, state, notes)
+        self.opening = (means.weight @ driver.land.stored() + driver.river.stored() / (layout.area * CUBIC_METRES))[0]
+        self._parts: dict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
+
+    def pauses(self) -> list[int]:
+        """The steps before which something is read from the lanes or written out, and the run's end."""
+        steps = {self.stop, *self.glaciers.starts, *self.records.stops()}
+        steps.update(self.first + step for step in self.by_unit.stops())
+        steps.update(range(self.first, self.stop, max(LANE_STEPS // len(self.basin.layout.units), 1)))
+        return sorted(step for step in steps if self.first < step <= self.stop)
+
+    def advance(self, pause: int, pool: Executor) -> None:
+        recording = self.by_unit.recording(self.driver.step - self.first, pause - self.first)
+        outcome = self.driver.advance(pause, recording, pool)
+        self.by_unit.keep(outcome.recorded, pause - self.first)
+        self.glaciers.update()
+        self.records.keep(outcome, self.driver)
+        for key, values in _series(self.basin, outcome).items():
+            self._parts[key].append(values)
+
+    def results(self) -> Results:
+        basin, timeline, series = self.basin, self.timeline, self._whole_series()
+        facts = summary.describe("run", basin, timeline) | {
+            "scores": summary.flow_scores(basin, timeline, series["discharge"], series["observed"]),
+            "balance": summary.balance(series["basin"], self.opening, timeline, self.driver.close_ledgers()),
+        }
+        if "nodes" in series:
+            facts["nodes"] = summary.node_totals(series["nodes"], timeline, self.notes)
+        tables = {table: _table(table, columns, timeline) for table, columns in series.items()}
+        if basin.layout.units.glacier.any():
+            tables["glacier"] = self.glaciers.table()
+        compared, scored = self.records.compare(self.first, timeline)
+        tables |= compared
+        end = replace(self.driver.state(), records={"glacier_mass": self.glaciers.opening})
+        return Results(basin, facts | scored, self.notes, tables, series_dataset(basin, tables), self.by_unit, end)
+
+    def _whole_series(self) -> dict[str, dict[str, np.ndarray]]:
+        """By table and column."""
+        series: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        for (table, name), parts in self._parts.items():
+            series[table][name] = np.concatenate(parts)
+        series["observed"] = {gauge.name: gauge.flow[self.first : self.stop] for gauge in self.basin.gauges}
+        return series
 
 
 def _series(basin: Basin, outcome: Outcome) -> dict[tuple[str, str], np.ndarray]:
@@ -107,7 +120,7 @@ def _series(basin: Basin, outcome: Outcome) -> dict[tuple[str, str], np.ndarray]
     routed, per_mm = outcome.routed, basin.layout.area * CUBIC_METRES
     means = {name: values[:, 0, 0] for name, values in outcome.sums["basin"].items()}
     storage = sum(means[name] for name in basin.model.ledgers["water"].stores) + routed.stored[:, 0] / per_mm
-    columns = {name: means[name] for name in basin.model.outputs}
+    columns = from_sums(basin.model.outputs, means)
     columns |= {"runoff": routed.outflow[:, 0] / per_mm, "storage": storage}
     series = {("discharge", name): routed.discharge[:, k, 0] for k, name in enumerate(basin.network.gauges)}
     if routed.natural is not None:
@@ -129,7 +142,8 @@ def _table(name: str, columns: dict[str, np.ndarray], timeline: Timeline) -> pd.
     if name == "observed":
         return months.mean().where(months.count() >= LEAST_COVERAGE * months.size().to_numpy()[:, None])
     if name == "basin":
-        return months.agg({column: VARIABLES[column].kind.replace("state", "last") for column in columns})
+        by_kind = {"sum": months.sum(), "mean": months.mean(), "state": months.last(skipna=False)}
+        return pd.DataFrame({column: by_kind[VARIABLES[column].kind][column] for column in columns})
     return months.agg({key: "last" if name == "nodes" and key.endswith(" storage") else "mean" for key in columns})
 
 

@@ -13,9 +13,11 @@ from hydrosnow.notes import Notes
 from hydrosnow.timeline import DAY, Timeline
 from hydrosnow.variables import VARIABLES
 from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.snow_means import from_sums, lane_fields
 
 USUAL = ("precipitation", "temperature", "evaporation", "runoff", "ice_melt", "swe", "snow_cover", "snow_depth")
 FEW = ("swe", "snow_cover", "snow_depth")
+PACK = ("snow_density", "pack_temperature", "thermal_quality")  # mapped too, at times that the user chose
 SMALL = 1_500_000  # values of one variable that are kept without being asked for
 CHUNK = 4_000_000  # values that the engine holds at a time
 
@@ -29,29 +31,18 @@ class UnitOutputs:
             if name not in basin.model.outputs:
                 mend = suggest(name, basin.model.outputs)
                 raise InputError(f"this model does not give '{name}'.", mend, basin.file, "outputs.variables")
-        finest = "month" if timeline.monthly else "step"
-        if asked.at:
-            self.every = "at"
-            self.slots, self.times = _chosen_times(basin, timeline)
-        else:
-            choices = (
-                [asked.every] if asked.every else [finest, *([] if timeline.monthly else ["day", "month"]), "year"]
-            )
-            for self.every in choices:
-                self.slots, self.times = timeline.groups(self.every)
-                if len(self.times) * self.units <= SMALL:
-                    break
-            if not asked.every and self.every != finest:
-                notes.assumed.append(f"Results by unit are kept for each {self.every}; outputs.every can ask for more.")
+        self.every, self.slots, self.times = _slots(basin, timeline, notes)
         small = len(self.times) * self.units <= SMALL and self.units < 10_000
-        usual = [name for name in (USUAL if small else FEW) if name in basin.model.outputs]
-        self.fields = tuple(dict.fromkeys(usual if asked.variables is None else asked.variables))
+        usual = (USUAL if small else FEW) + (PACK if asked.at else ())
+        chosen = [name for name in usual if name in basin.model.outputs] if asked.variables is None else asked.variables
+        self.spools = {name: Spool(len(self.times), self.units) for name in chosen}
+        self.fields = lane_fields(self.spools)
 
         sizes = np.bincount(self.slots + 1)[self.slots + 1]
         self._last = (np.diff(self.slots, append=-1) != 0) & (self.slots >= 0)
         by_kind = {"sum": np.ones(timeline.count), "mean": 1 / sizes, "state": self._last.astype(float)}
-        self._weights = np.array([by_kind[VARIABLES[name].kind] for name in self.fields]).reshape(-1, timeline.count).T
-        self.spools = {name: Spool(len(self.times), self.units) for name in self.fields}
+        kinds = [VARIABLES[name.removesuffix("_weighted")].kind for name in self.fields]
+        self._weights = np.array([by_kind[kind] for kind in kinds]).reshape(-1, timeline.count).T
         self._open: dict[str, np.ndarray] = {}  # the part of a slot that has been run
 
     def stops(self) -> Iterator[int]:
@@ -67,13 +58,33 @@ class UnitOutputs:
 
     def keep(self, recorded: dict[str, np.ndarray], stop: int) -> None:
         """Store what the engine recorded of its first member, up to step `stop`."""
+        closed = {}
         for name, values in recorded.items():
             slots = values[:, :, 0]
             if name in self._open:
                 slots[0] += self._open.pop(name)
             if self.slots[stop - 1] >= 0 and not self._last[stop - 1]:
                 slots, self._open[name] = slots[:-1], slots[-1]
+            closed[name] = slots
+        for name, slots in from_sums(self.spools, closed).items():
             self.spools[name].append(slots)
+
+
+def _slots(basin: Basin, timeline: Timeline, notes: Notes) -> tuple[str, np.ndarray, pd.DatetimeIndex]:
+    """How often results are kept, each step's slot (−1 for none) and the slots' labels."""
+    asked = basin.config.outputs
+    if asked.at:
+        return "at", *_chosen_times(basin, timeline)
+    if asked.every:
+        return asked.every, *timeline.groups(asked.every)
+    choices = ("month", "year") if timeline.monthly else ("step", "day", "month", "year")
+    for every in choices:
+        slots, times = timeline.groups(every)
+        if len(times) * len(basin.layout.units) <= SMALL:
+            break
+    if every != choices[0]:
+        notes.assumed.append(f"Results by unit are kept for each {every}; outputs.every can ask for more.")
+    return every, slots, times
 
 
 def _chosen_times(basin: Basin, timeline: Timeline) -> tuple[np.ndarray, pd.DatetimeIndex]:

@@ -1,0 +1,86 @@
+"""Which units stand for a point of the basin."""
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
+
+FAR = 150.0  # m of height between a point and the units that stand for it, beyond which the user is warned
+
+
+def unit_weights(
+    name: str, layout: Layout, location: tuple[float, float] | None, elevation: float | None, notes: Notes
+) -> np.ndarray:
+    """(units,) weights that add up to 1.
+
+    A location gives the unit that holds it. An elevation is interpolated between the bands above and below it, within
+    the location's cell if there is one, and off the glaciers unless the point lies on one.
+    """
+    units = layout.units
+    own = _unit_at(name, layout, location, elevation, notes)
+    if own is not None:
+        candidates = (units.cell == units.cell[own]) & (units.glacier == units.glacier[own])
+    elif elevation is None and np.ptp(units.elevation) > 0:
+        mend = "Add its `elevation:`" + (", or its `location: [longitude, latitude]`." if layout.geography else ".")
+        raise InputError(f"it is not said where in the basin '{name}' lies.", mend)
+    else:
+        candidates = ~units.glacier | units.glacier.all()
+    if own is not None and elevation is None:
+        weights = (np.arange(len(units)) == own).astype(float)
+    else:
+        weights = _between_bands(layout, candidates, units.elevation[0] if elevation is None else elevation)
+    height = float(weights @ units.elevation)
+    if len(units) > 1:
+        count = np.count_nonzero(weights)
+        which = f"unit {weights.argmax()}" if count == 1 else f"a weighted mean of {count:,} units"
+        notes.assumed.append(f"The snow at '{name}' is that of {which}, at {height:,.0f} m.")
+    if elevation is not None and abs(height - elevation) > FAR:
+        notes.warnings.append(
+            f"'{name}' is at {elevation:,.0f} m, but the model's nearest ground is at {height:,.0f} m."
+        )
+    return weights
+
+
+def _unit_at(
+    name: str, layout: Layout, location: tuple[float, float] | None, elevation: float | None, notes: Notes
+) -> int | None:
+    geography = layout.geography
+    if location is None or geography is None:
+        return None
+    from pyproj import Transformer
+
+    x, y = Transformer.from_crs("EPSG:4326", geography.grid.crs, always_xy=True).transform(
+        (location[0] + 180) % 360 - 180, location[1]
+    )
+    west, south, east, north = geography.grid.bounds
+    if west <= x < east and south < y <= north and (unit := int(geography.unit[geography.grid.cells(x, y)])) >= 0:
+        return unit
+    outside = f"'{name}' (longitude {location[0]:g}, latitude {location[1]:g}) lies outside the basin"
+    if elevation is None:
+        mend = "Check that it is [longitude, latitude]. To compare it with ground of its height, add `elevation:`."
+        raise InputError(f"{outside}.", mend)
+    notes.warnings.append(f"{outside}, so it is compared with the basin's ground at {elevation:,.0f} m.")
+    return None
+
+
+def _between_bands(layout: Layout, candidates: np.ndarray, elevation: float) -> np.ndarray:
+    """In each cell that spans the elevation, a line between its two nearest bands; cells count by their area there."""
+    units = layout.units
+    chosen = np.flatnonzero(candidates)
+    keys, band = np.unique(np.c_[units.cell[chosen], units.band[chosen]], axis=0, return_inverse=True)
+    area = np.bincount(band, units.area[chosen])
+    height = np.bincount(band, (units.area * units.elevation)[chosen]) / area
+    order = np.lexsort((height, keys[:, 0]))
+    low, high = order[:-1], order[1:]
+    spanning = (keys[low, 0] == keys[high, 0]) & (height[low] <= elevation) & (elevation < height[high])
+    low, high, share = low[spanning], high[spanning], np.zeros(len(area))
+    if spanning.any():
+        upper, size = (elevation - height[low]) / (height[high] - height[low]), area[low] + area[high]
+        share[low], share[high] = size * (1 - upper), size * upper
+    else:  # cells of one band each, or a point beyond the bands: all those about as near as the nearest
+        distance = np.abs(height - elevation)
+        share = area * (distance <= distance.min() + 25)
+    weights = np.zeros(len(units))
+    weights[chosen] = (share / area)[band] * units.area[chosen]
+    return weights / weights.sum()

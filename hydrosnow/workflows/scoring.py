@@ -1,0 +1,68 @@
+"""A single run held against the records other than flow."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.notes import Notes
+from hydrosnow.timeline import Timeline
+from hydrosnow.workflows.driver import Driver, Outcome
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.records import load_records
+from hydrosnow.workflows.summary import scored_periods
+
+SHOWN = {"rmse": "RMSE {:.3g}", "bias": "bias {:+.3g}", "nse": "NSE {:.3f}", "accuracy": "accuracy {:.3f}"}
+
+
+class Scoring:
+    """Gathers what the records need of a run.
+
+    Beside its `sums`, a record may have `snapshots`: steps at whose end it needs every unit's `snow_cover`. It finds
+    those that the run reached among the sums, under its own name, as `step` and as `snow_cover` (snapshots, units, 1).
+    """
+
+    def __init__(self, basin: Basin, notes: Notes) -> None:
+        self.basin, self.records = basin, load_records(basin, notes)
+        self.requests = {name: request for record in self.records for name, request in record.sums.items()}
+        self._snapshots = {record.name: set(getattr(record, "snapshots", ())) for record in self.records}
+        self._parts: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
+
+    def stops(self) -> set[int]:
+        """Steps before which the run must pause."""
+        return {int(step) + 1 for steps in self._snapshots.values() for step in steps}
+
+    def keep(self, outcome: Outcome, driver: Driver) -> None:
+        """After each stretch."""
+        for name in self.requests:
+            for field, values in outcome.sums[name].items():
+                self._parts[name][field].append(values.copy())  # a view would keep every other sum alive
+        for name, steps in self._snapshots.items():
+            if driver.step - 1 in steps:
+                self._parts[name]["step"].append(np.array([driver.step - 1]))
+                self._parts[name]["snow_cover"].append(driver.land.lanes["snow_cover"][None].astype(np.float32))
+
+    def compare(self, first: int, timeline: Timeline) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+        """Tables by file name, and the summary's entries."""
+        sums = {name: {key: np.concatenate(kept) for key, kept in parts.items()} for name, parts in self._parts.items()}
+        tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        scored = {}
+        for record in self.records:
+            compared, scores = record.compare(sums, first, timeline, scored_periods(self.basin, timeline))
+            for name, table in compared.items():
+                tables[name].append(table)
+            if scores:
+                scored[record.name] = {"kind": record.kind, "scores": scores}
+        facts = {"records": scored, "headlines": list(_headlines(scored))} if scored else {}
+        # Series stand side by side; lists, whose index has no name, follow one another.
+        return {name: pd.concat(parts, axis=int(any(parts[0].index.names))) for name, parts in tables.items()}, facts
+
+
+def _headlines(scored: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    for name, record in scored.items():
+        for period, scores in record["scores"].items():
+            shown = [text.format(scores[key]) for key, text in SHOWN.items() if pd.notna(scores.get(key))]
+            if shown:
+                yield f"  {name}, {period}: " + "  ".join(shown)

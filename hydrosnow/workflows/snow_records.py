@@ -1,0 +1,38 @@
+"""`snow_observations:` as records."""
+
+from hydrosnow.config.snow_observations import SnowObservation
+from hydrosnow.errors import InputError, raise_all
+from hydrosnow.notes import Notes
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.records import Record
+from hydrosnow.workflows.snow_points import PointRecord, point_records
+
+
+def load_records(basin: Basin, notes: Notes) -> list[Record]:
+    """The points' records, then the maps'."""
+    return [*load_points(basin, notes)]
+
+
+def load_points(basin: Basin, notes: Notes) -> list[PointRecord]:
+    """For each point, a record of SWE and, where the model has it, one of depth; measured or not."""
+    records, errors = [], []
+    for name, config in _named(basin).items():
+        try:
+            records += [] if config.maps else point_records(name, config, basin, notes)
+        except InputError as error:
+            errors.append(error)
+    raise_all(errors)
+    return records
+
+
+def _named(basin: Basin) -> dict[str, SnowObservation]:
+    """The entries by name, which by default is the station's or the file's."""
+    entries = {}
+    for number, config in enumerate(basin.config.snow_observations, 1):
+        file = config.file and config.file.name.partition(".")[0].strip("*_- ")
+        name = config.name or config.station or file or ("maps" if config.maps else f"point {number}")
+        if name in entries:
+            cause = f"two entries are called '{name}'."
+            raise InputError(cause, "Give each its own `name:`.", basin.file, "snow_observations")
+        entries[name] = config
+    return entries
