@@ -1,6 +1,7 @@
 """Land and river together: the one code path by which every job runs its members."""
 
 import os
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,17 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosnow.engine.collect import HALF, Sums
+from hydrosnow.engine.ice import Ice
 from hydrosnow.engine.members import Members
 from hydrosnow.engine.model import WATER_TOLERANCE
-from hydrosnow.engine.simulation import Recording, Simulation
+from hydrosnow.engine.simulation import Recording, Simulation, Stretch
 from hydrosnow.errors import BalanceError, InputError
 from hydrosnow.io.state import State
 from hydrosnow.routing import router
 from hydrosnow.routing.router import Routed, Router
+from hydrosnow.workflows.glacier_years import COLUMNS, glacier_plan
 from hydrosnow.workflows.load import Basin
 
 CUBIC_METRES = 1000.0  # in a mm over a km²
 GROUP = HALF  # members that run together; fixed, so that the number of threads changes nothing
+# Asking for these sums gives the glaciers' area, volume and mass_balance at each year's last step, and NaN elsewhere.
+GLACIER_YEARS = {"glacier_years": Sums((), np.zeros(0, int), np.zeros(0), 1)}
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,10 @@ class Outcome:
 
 
 class Driver:
-    """Members of a basin, from the start or from a saved state."""
+    """Members of a basin, from the start or from a saved state.
+
+    As glaciers move, the weights of `sums` and the recorded values go on standing for the land that each unit was given.
+    """
 
     def __init__(
         self, basin: Basin, members: Members, sums: Mapping[str, Sums] | None = None, state: State | None = None
@@ -40,9 +48,18 @@ class Driver:
         self.basin, layout = basin, basin.layout
         inlets = Sums(("runoff",), layout.units.inlet, layout.units.area * CUBIC_METRES, basin.network.inlet_count)
         first = 0 if state is None else _step_of(state, basin)
-        self.land = Simulation(basin.model, members, {"inlets": inlets, **(sums or {})}, first)
+        requests = {"inlets": inlets, **(sums or {})}
+        self._yearly = requests.pop("glacier_years", None) is not None
+        self.land = Simulation(basin.model, members, requests, first)
         if state is not None:
             self.land.restore(state.land)
+        self._plan = glacier_plan(basin) if layout.units.glacier.any() else None
+        self.ice = None if self._plan is None else Ice(self.land, self._plan.glaciers)
+        if self.ice and self._plan:
+            if state is not None:
+                self._restore_ice(self.ice, state)
+            if first in self._plan.starts and (state is None or not self.ice.state().keys() <= state.land.keys()):
+                self.ice.turn_year()
         routing = {name: members.by_zone(name, layout) for name in router.PARAMETERS}
         self.river = Router(basin.network, routing, basin.timeline, basin.demands, state and state.river)  # type: ignore[arg-type]
         self._first, self._river_balance = first, self.river.stored()
@@ -55,7 +72,7 @@ class Driver:
     def advance(self, stop: int, recording: Recording | None = None, pool: Executor | None = None) -> Outcome:
         """Run up to step `stop`."""
         first = self.step
-        stretch = self.land.advance(stop, recording, pool)
+        stretch = self._advance_land(stop, recording, pool)
         runoff = stretch.sums["inlets"]["runoff"]
         routed = self.river.route(runoff, first)
         self._river_balance += runoff.sum(axis=0).sum(axis=0) - routed.outflow.sum(axis=0) - routed.diverted.sum(axis=0)
@@ -65,9 +82,17 @@ class Driver:
         """All that a later run needs to go on from here."""
         timeline, units = self.basin.timeline, self.basin.layout.units
         time = timeline.start + self.step * timeline.step
-        return State(
-            time, timeline.seconds, _schemes(self.basin), units.elevation, self.land.state(), self.river.state()
-        )
+        land = self.land.state() | (self.ice.state() if self.ice else {})
+        return State(time, timeline.seconds, _schemes(self.basin), units.elevation, land, self.river.state())
+
+    def area(self) -> np.ndarray:
+        """km² of each unit now, as (units, members)."""
+        return self.basin.layout.units.area[:, None] * self.land.lanes["extent"]
+
+    def stored(self) -> np.ndarray:
+        """mm over the basin in all the stores of land and river, for each member."""
+        volume = (self.area() * self.land.stored()).sum(axis=0) + self.river.stored() / CUBIC_METRES
+        return volume / self.basin.layout.area
 
     def close_ledgers(self) -> dict[str, float]:
         """The largest residual of each ledger, a year. Raises BalanceError if one is beyond its tolerance."""
@@ -76,7 +101,44 @@ class Driver:
         river = float(volume / (self.basin.layout.area * CUBIC_METRES) / years)
         if not river <= WATER_TOLERANCE:
             raise BalanceError(f"The river's ledger is off by {river:.3g} mm a year.")
-        return self.land.close_ledgers() | {"river": river}
+        residuals = self.land.close_ledgers() | {"river": river}
+        if self.ice and self.ice.glaciers.moves:
+            residuals["glacier_front"] = front = self.ice.residual / years
+            if not front <= WATER_TOLERANCE:
+                raise BalanceError(f"Moving the glaciers' fronts lost {front:.3g} mm of water a year.")
+        return residuals
+
+    def _restore_ice(self, ice: Ice, state: State) -> None:
+        try:
+            ice.restore(state.land)
+        except InputError as error:
+            raise InputError(error.cause, error.mend, state.file) from None
+
+    def _advance_land(self, stop: int, recording: Recording | None, pool: Executor | None) -> Stretch:
+        """Pausing where a hydrological year ends, to renew the glaciers."""
+        if self.ice is None or self._plan is None:
+            return self.land.advance(stop, recording, pool)
+        first, starts, shape = self.step, self._plan.starts, self.land.lanes.shape
+        turns = starts[bisect_right(starts, first) : bisect_right(starts, stop)]
+        slots = 0 if recording is None else recording.slots.max(initial=-1) + 1
+        recorded = {name: np.zeros((slots, *shape)) for name in (recording.fields if recording else ())}
+        yearly = {name: np.full((stop - first, 1, shape[1]), np.nan) for name in (COLUMNS if self._yearly else ())}
+        parts = []
+        for pause in dict.fromkeys([*turns, stop]):
+            part, offset = _part(recording, self.step - first, pause - first)
+            stretch = self.land.advance(pause, part, pool)
+            parts.append(stretch.sums)
+            for name, values in stretch.recorded.items():
+                self.ice.over_given_land(values)
+                recorded[name][offset : offset + len(values)] += values
+            if pause in turns and (year := self.ice.turn_year(held=pause <= self._plan.held_until)):
+                for name, values in yearly.items():
+                    values[pause - first - 1, 0] = getattr(year, name)
+        sums = {
+            request: {name: np.concatenate([part[request][name] for part in parts]) for name in fields}
+            for request, fields in parts[0].items()
+        }
+        return Stretch(sums | ({"glacier_years": yearly} if self._yearly else {}), recorded)
 
 
 def groups(members: Members) -> list[Members]:
@@ -95,6 +157,15 @@ def thread_pool(threads: int | None) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _part(recording: Recording | None, first: int, stop: int) -> tuple[Recording | None, int]:
+    """A request for some of its steps, and the slot from which that one counts."""
+    if recording is None:
+        return None, 0
+    slots = recording.slots[first:stop]
+    offset = int(slots[slots >= 0].min()) if (slots >= 0).any() else 0
+    return Recording(recording.fields, np.where(slots < 0, -1, slots - offset), recording.weights[first:stop]), offset
 
 
 def _schemes(basin: Basin) -> str:

@@ -1,15 +1,27 @@
 """The glaciers' accounts, by hydrological year."""
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
+from hydrosnow.basin.glaciers import Glaciers, find_glaciers
+from hydrosnow.engine.ice import GlacierYear, Ice
+from hydrosnow.engine.model import Model
+from hydrosnow.errors import InputError
 from hydrosnow.io.state import State
 from hydrosnow.notes import Notes
 from hydrosnow.timeline import DAY, Timeline
-from hydrosnow.workflows.driver import Driver
+from hydrosnow.workflows.load import Basin
 
-ICE_DENSITY = 0.9  # of water's
-SCALING = (0.048, 1.36)  # V = c A^b in km³ and km² (Bahr et al. 1997, as Del Río 2015 takes it)
+if TYPE_CHECKING:
+    from hydrosnow.workflows.driver import Driver
+
+COLUMNS = ("area", "volume", "mass_balance")
+OVERDRAWN = 0.01  # of the first volume
+HALF_YEAR = 183 * DAY
 
 
 def first_month(latitude: float) -> int:
@@ -24,47 +36,89 @@ def year_starts(timeline: Timeline, latitude: float) -> list[int]:
     return np.flatnonzero(first_day & (edges - edges.normalize() < timeline.step)).tolist()
 
 
-class GlacierYears:
-    """Mass balance, as the change in snow and ice over the glaciers, for each whole year. The area stays as given."""
+def last_days(timeline: Timeline, starts: list[int]) -> pd.DatetimeIndex:
+    """The last day of the year that ends as each of these steps begins."""
+    return pd.DatetimeIndex(
+        [(timeline.start + step * timeline.step).normalize() - DAY for step in starts], dtype="M8[s]"
+    )
 
-    def __init__(self, driver: Driver, state: State | None, notes: Notes) -> None:
-        self.driver, self.notes, units = driver, notes, driver.basin.layout.units
-        self.area = units.area * units.glacier
-        self.starts = year_starts(driver.basin.timeline, driver.basin.centre[0]) if self.area.any() else []
-        self.opening = np.full(1, np.nan) if state is None else state.records.get("glacier_mass", np.full(1, np.nan))
-        self.rows: list[tuple] = []
-        thickness = units.ice_thickness[units.glacier]
-        if np.isfinite(thickness).all():
-            self.first_volume = float(thickness @ units.area[units.glacier]) / 1000
-        else:
-            self.first_volume = SCALING[0] * self.area.sum() ** SCALING[1]
-            notes.estimated.append(
-                f"ice volume: {self.first_volume:.3g} km³ at the start, from its area as one glacier."
-            )
-        if driver.step in self.starts:
-            self.opening = self._mean("swe") + self._mean("ice")
+
+@dataclass(frozen=True)
+class GlacierPlan:
+    """What all the runs of a basin share."""
+
+    glaciers: Glaciers
+    starts: list[int]  # of the hydrological years
+    held_until: int  # the last step at which the extent stays as given, because it was mapped no earlier
+
+
+_plans: WeakKeyDictionary[Model, GlacierPlan] = WeakKeyDictionary()
+
+
+def glacier_plan(basin: Basin) -> GlacierPlan:
+    """For a basin that has ice."""
+    if basin.model not in _plans:
+        options, timeline = basin.config.model.glaciers, basin.timeline
+        try:
+            glaciers = find_glaciers(basin.layout, options)
+        except InputError as error:
+            raise InputError(error.cause, error.mend, basin.file, error.place) from None
+        held = (
+            -1 if options.date is None else (pd.Timestamp(options.date) + HALF_YEAR - timeline.start) // timeline.step
+        )
+        _plans[basin.model] = GlacierPlan(glaciers, year_starts(timeline, basin.centre[0]), held)
+    return _plans[basin.model]
+
+
+def glacier_table(years: list[GlacierYear], timeline: Timeline, member: int = 0) -> pd.DataFrame:
+    """`glacier.csv` of one member."""
+    columns = {name: np.array([getattr(year, name)[member] for year in years], float) for name in COLUMNS}
+    return pd.DataFrame(columns, last_days(timeline, [year.step for year in years]).rename("time"))
+
+
+def describe_glaciers(basin: Basin, ice: Ice, notes: Notes) -> None:
+    """Say what was assumed of the ice, and warn where more of it melted than there was."""
+    glaciers, options, volume = ice.glaciers, basin.config.model.glaciers, ice.first_volume[:, 0]
+    if (scaled := np.isnan(glaciers.volume)).any():
+        how = f"glacier by glacier ({scaled.sum():,} outlines)"
+        if basin.layout.glacier_shares is None:
+            how = f"as {options.count:,} equal glaciers" if options.count > 1 else "as one glacier"
+            how += ". Many small glaciers are thinner, and retreat sooner: model.glaciers.count gives their number"
+        notes.estimated.append(f"ice volume: {volume[scaled].sum():.3g} km³ at the start, from its area, {how}.")
+    start = basin.timeline.start
+    if not glaciers.moves:
+        notes.assumed.append("The glaciers keep their given extent (model.glaciers.geometry).")
+    elif options.date is None:
+        notes.assumed.append(f"The glaciers' extent has no date (model.glaciers.date), so it is taken for {start:%Y}.")
+    elif pd.Timestamp(options.date) < start - HALF_YEAR:
+        notes.assumed.append(f"The glaciers' extent of {options.date:%Y} is taken for {start:%Y}, when the run starts.")
+    elif pd.Timestamp(options.date) > start + HALF_YEAR:
+        notes.assumed.append(
+            f"The glaciers keep their extent of {options.date:%Y} until then, and change from then on."
+        )
+    overdrafts = np.cumsum([year.overdraft.max() for year in ice.years])
+    for number in np.flatnonzero(overdrafts > OVERDRAWN * volume.sum())[:1]:
+        day = last_days(basin.timeline, [ice.years[number].step])[0]
+        cause = "a glacier keeps its area until the end of its last year" if glaciers.moves else "their area is fixed"
+        notes.warnings.append(
+            f"From {day:%Y} the glaciers melt {overdrafts[-1]:.2g} km³ more ice than they are thought to hold, as "
+            f"{cause}: ice melt is too high by that much."
+        )
+
+
+class GlacierYears:
+    """The accounts of a run's one member."""
+
+    def __init__(self, driver: "Driver", state: State | None, notes: Notes) -> None:
+        self.driver, self.notes = driver, notes
+        self.starts: list[int] = []
+        self.opening = np.zeros(1)
 
     def update(self) -> None:
-        """Close the year, if one has just ended."""
-        if self.driver.step not in self.starts:
-            return
-        timeline, area = self.driver.basin.timeline, self.area.sum()
-        mass = self._mean("swe") + self._mean("ice")
-        if np.isfinite(self.opening[0]):
-            last_day = (timeline.start + self.driver.step * timeline.step).normalize() - DAY
-            volume = self.first_volume + self._mean("ice")[0] * 1e-6 * area / ICE_DENSITY
-            if volume <= 0 and all(row[2] > 0 for row in self.rows):
-                self.notes.warnings.append(
-                    f"By {last_day:%Y} the glaciers have melted more ice than they are thought to hold, yet their area "
-                    "is fixed: later ice melt is too high."
-                )
-            self.rows.append((last_day, area, max(volume, 0.0), (mass - self.opening)[0]))
-        self.opening = mass
+        """The driver keeps the accounts."""
 
     def table(self) -> pd.DataFrame:
         """`glacier.csv`."""
-        table = pd.DataFrame(self.rows, columns=["time", "area", "volume", "mass_balance"])
-        return table.astype({"time": "M8[s]", "area": float, "volume": float, "mass_balance": float}).set_index("time")
-
-    def _mean(self, field: str) -> np.ndarray:
-        return self.area @ self.driver.land.lanes[field] / self.area.sum()
+        assert self.driver.ice is not None
+        describe_glaciers(self.driver.basin, self.driver.ice, self.notes)
+        return glacier_table(self.driver.ice.years, self.driver.basin.timeline)

@@ -1,0 +1,79 @@
+"""A basin's ice as single glaciers, each made of pieces in the units that it reaches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.basin.partners import SLIVER, ice_moves, pairs
+from hydrosnow.config.glaciers import GlacierOptions
+from hydrosnow.errors import InputError
+from hydrosnow.physics.glacier_geometry import retreat_table
+
+
+@dataclass(frozen=True)
+class Glaciers:
+    """Pairs of units, the pieces of ice in them, and the glaciers that these make up."""
+
+    moves: bool
+    ice: np.ndarray  # (pairs,) the glacier unit
+    ground: np.ndarray  # (pairs,) its partner; −1 where it has none
+    pair: np.ndarray  # (pieces,) sorted by glacier, and in each from the top down
+    table: np.ndarray  # (pieces, stages) km² during a retreat; the last stage is the given extent
+    room: np.ndarray  # (pieces,) km² that an advance may take
+    first: np.ndarray  # (glaciers + 1,) each one's first piece
+    area: np.ndarray  # (glaciers,) km²
+    volume: np.ndarray  # (glaciers,) km³ from the thickness; NaN where the volume–area law gives it
+    count: int  # equal glaciers that each one stands for
+
+    def volumes(self, coefficient: np.ndarray, exponent: np.ndarray) -> np.ndarray:
+        """km³ at the given extent, as (glaciers, members); V = c A^b where thickness is lacking (Del Río, eq. 5-3)."""
+        scaled = self.count * coefficient * (self.area[:, None] / self.count) ** exponent
+        return np.where(np.isnan(self.volume)[:, None], scaled, self.volume[:, None])
+
+
+def find_glaciers(layout: Layout, options: GlacierOptions) -> Glaciers:
+    """By outline where there are outlines, and else all the ice as one."""
+    units, shares = layout.units, layout.glacier_shares
+    ice, ground = pairs(units)
+    moves = ice_moves(layout, options) and bool((ground >= 0).all())
+    ahead = (ground >= 0) & (units.area[ice] < 2 * SLIVER * units.area[ground])  # no ice yet
+    if shares is None:
+        unit, glacier, share = ice[~ahead], np.zeros((~ahead).sum(), np.int64), np.ones((~ahead).sum())
+    elif options.count > 1:
+        mend = "Leave it out: the outlines say how many glaciers there are."
+        raise InputError("count is for a table of bands.", mend, place="model.glaciers.count")
+    else:
+        unit, glacier, share = shares.unit, np.unique(shares.glacier, return_inverse=True)[1], shares.share
+
+    # A band below the fronts belongs to the glacier that reaches lowest in its cell.
+    lowest = np.lexsort((-share, units.elevation[unit], units.cell[unit]))
+    owner = glacier[lowest[np.searchsorted(units.cell[unit][lowest], units.cell[ice[ahead]])]]
+    area = np.concatenate([units.area[unit] * share, np.zeros(len(owner))])
+    unit, glacier = np.concatenate([unit, ice[ahead]]), np.concatenate([glacier, owner])
+    share = np.concatenate([share, np.ones(len(owner))])
+    order = np.lexsort((-units.elevation[unit], glacier))
+    unit, glacier, share, area = unit[order], glacier[order], share[order], area[order]
+
+    first = np.searchsorted(glacier, np.arange(glacier.max() + 2))
+    pair, whole = np.searchsorted(ice, unit), np.bincount(glacier, area)
+    thickness = _thickness(units.ice_thickness[unit], area, glacier, options)
+    above = np.cumsum(area) - (np.cumsum(whole) - whole)[glacier]
+    # A glacier widens in its lower half, by as much again as it covers there or at its widest.
+    widest = np.maximum.reduceat(area, first[:-1])[glacier]
+    room = np.minimum(share * units.area[ground[pair]], widest) * (above > whole[glacier] / 2) * moves
+    table = retreat_table(area, thickness, units.elevation[unit], first[:-1]) if moves else area[:, None]
+    volume = np.bincount(glacier, area * thickness) / 1000
+    return Glaciers(moves, ice, ground, pair, table, room, first, whole, volume, options.count)
+
+
+def _thickness(given: np.ndarray, area: np.ndarray, glacier: np.ndarray, options: GlacierOptions) -> np.ndarray:
+    """m of each piece. One without takes its glacier's mean; a glacier known for less than half its area gets NaN."""
+    known = (given > 0) & (options.geometry != "scaling")
+    if options.geometry == "delta_h" and not known.any():
+        mend = "Give basin.ice_thickness, or a column ice_thickness in the bands; or use 'geometry: scaling'."
+        raise InputError("the Δh method needs the ice's thickness.", mend, place="model.glaciers.geometry")
+    covered = np.bincount(glacier, area * known)
+    enough = covered >= np.bincount(glacier, area) / 2
+    mean = np.bincount(glacier, np.where(known, area * given, 0.0)) / np.where(enough, covered, np.nan)
+    return np.where(known & enough[glacier], given, mean[glacier])
