@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hydrosnow
+from hydrosnow.engine import simulation
+from hydrosnow.engine.collect import Sums
+from hydrosnow.errors import BalanceError
+from hydrosnow.workflows.driver import Driver
+
+MANY_BANDS = "elevation,area,glacier_area\n" + "".join(f"{1500 + 20 * k},2,{0.5 * (k > 150)}\n" for k in range(200))
+
+
+def test_threads_change_no_digit_of_a_basin_that_is_shared_out(write_basin, monkeypatch):
+    basin = hydrosnow.load(write_basin(bands=MANY_BANDS, parameters={"precipitation_factor": 3, "snow_holding": 300}))
+    in_one_task = hydrosnow.run(basin)
+    monkeypatch.setattr(simulation, "TASK_BLOCKS", 2)
+    one, two = hydrosnow.run(basin, threads=1), hydrosnow.run(basin, threads=2)
+    assert one.dataset.identical(two.dataset)
+    np.testing.assert_allclose(one.discharge, in_one_task.discharge, rtol=1e-11)
+    np.testing.assert_array_equal(one["swe"], in_one_task["swe"])
+
+
+@pytest.mark.parametrize("store", ["soil_water", "frozen"])
+@pytest.mark.parametrize("error", [1e-4, np.nan])
+def test_the_ledger_notices_water_from_nowhere(write_basin, store, error):
+    basin = hydrosnow.load(write_basin())
+    driver = Driver(basin, basin.members())
+    driver.advance(100)
+    driver.land.lanes.blocks[store][0, 1] += error
+    with pytest.raises(BalanceError, match="water ledger"):
+        driver.close_ledgers()
+
+
+def test_snow_slides_down_or_turns_to_ice_and_stops_piling_up(write_basin):
+    values = {"precipitation_factor": 4, "snow_holding": 500, "firn_limit": 800, "temperature_offset": -3}
+    bands = "elevation,area,glacier_area\n500,300,0\n4500,20,5\n5500,4,0\n"
+    results = hydrosnow.run(hydrosnow.load(write_basin(days=3650, bands=bands, parameters=values)))
+    summit = results["swe"].isel(unit=-1)
+    assert results["precipitation"].isel(unit=-1).sum() > 20_000 and results["runoff"].isel(unit=-1).sum() < 1000
+    assert 500 < summit[-365:].mean() < 1500
+    assert results["swe"].sel(unit=results["glacier"] == 1)[-365:].mean() < 2500
+    assert results["glacier_volume"][-1] > results["glacier_volume"][0]
+
+
+def test_members_take_their_own_forcing_trace(write_basin):
+    basin = hydrosnow.load(write_basin())
+    rain = basin.forcing.fields["precipitation"]
+    traces = replace(rain, values=rain.values[:, :, None] * [1.0, 2.0])
+    varied = replace(basin, forcing=replace(basin.forcing, fields=basin.forcing.fields | {"precipitation": traces}))
+    by_trace = Driver(varied, varied.members(trace=np.array([1, 0, 1]))).advance(500).routed.discharge
+    by_factor = Driver(basin, basin.members({"precipitation_factor": np.array([2.0, 1, 2])})).advance(500)
+    np.testing.assert_allclose(by_trace, by_factor.routed.discharge, rtol=1e-12)
+
+
+@pytest.mark.parametrize("members", [1, 3, 16, 32, 40])
+def test_sums_by_group_equal_numpy_for_any_number_of_members(write_basin, members):
+    basin = hydrosnow.load(write_basin(bands=MANY_BANDS))
+    count = len(basin.layout.units)
+    group, weight = (np.arange(count) >= 70) * (1 + np.arange(count) % 2), np.linspace(0, 2, count)
+    varied = basin.members({"temperature_offset": np.linspace(-2, 2, members)})
+    driver = Driver(basin, varied, {"ours": Sums(("swe",), group, weight, 3)})
+    last = driver.advance(150).sums["ours"]["swe"][-1]
+    expected = [(weight * (group == number)) @ driver.land.lanes["swe"] for number in range(3)]
+    np.testing.assert_allclose(last, expected, rtol=1e-12)

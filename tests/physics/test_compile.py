@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+
+CALLER = """
+from hydrosnow.physics.compile import cached
+from callee import factor
+
+@cached
+def scale(x):
+    return x * factor()
+
+print(scale(1.0))
+"""
+CALLEE = """
+from hydrosnow.physics.compile import process
+
+@process
+def factor():
+    return {}
+"""
+
+
+def call(folder, cache):
+    environment = os.environ | {"HYDROSNOW_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1", "NUMBA_DEBUG_CACHE": "1"}
+    done = subprocess.run([sys.executable, folder / "caller.py"], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return float(done.stdout.split()[-1]), "data loaded" in done.stdout
+
+
+def test_the_cache_is_used_sees_a_changed_callee_and_may_be_unwritable(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(2.0))
+    assert call(tmp_path, tmp_path / "cache") == (2.0, False)
+    assert call(tmp_path, tmp_path / "cache") == (2.0, True)
+    (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
+    assert call(tmp_path, tmp_path / "cache") == (3.0, False)
+    assert call(tmp_path, tmp_path / "caller.py" / "not a folder") == (3.0, False)
+    assert not (tmp_path / "__pycache__").exists()  # nothing is written beside the source
