@@ -77,36 +77,38 @@ def fill(
     values: np.ndarray, variable: Variable, timeline: Timeline, labels: Sequence[str], first: int = 0
 ) -> tuple[np.ndarray, list[str]]:
     """(steps, stations) with its gaps filled where they can be, and what was done from the step `first` on."""
-    steps_a_day, month = round(1 / timeline.days), timeline.beginnings.month.to_numpy()
-    longest = SHORT_DAYS if steps_a_day == 1 else SHORT_HOURS * steps_a_day // 24
     filled, said = values.copy(), []
     for station in np.flatnonzero(np.isnan(values[first:]).any(axis=0)).tolist():
-        ways = []
-        for way, estimate in _estimates(values, station, variable, month, steps_a_day, longest, labels):
-            taken = np.isnan(filled[:, station]) & np.isfinite(estimate)
-            filled[taken, station] = estimate[taken]
-            ways += [f"{taken[first:].sum():,} by {way}"] * bool(taken[first:].any())
-            if not np.isnan(filled[first:, station]).any():
-                break
+        filled[:, station], ways = fill_station(values, station, variable, timeline, labels, first)
         if ways:
             gaps = np.isnan(values[first:, station]).sum()
             said.append(f"{labels[station]}: of {gaps:,} missing steps of {variable.name}, {'; '.join(ways)}.")
     return filled, said
 
 
+def fill_station(
+    values: np.ndarray, station: int, variable: Variable, timeline: Timeline, labels: Sequence[str], first: int = 0
+) -> tuple[np.ndarray, list[str]]:
+    """One column of `values` filled, and how many steps each way gave."""
+    filled, ways = values[:, station].copy(), []
+    for way, estimate in _estimates(values, station, variable, timeline, labels):
+        taken = np.isnan(filled) & np.isfinite(estimate)
+        filled[taken] = estimate[taken]
+        if taken[first:].any():
+            ways.append(f"{taken[first:].sum():,} by {way}")
+        if not np.isnan(filled[first:]).any():
+            break
+    return filled, ways
+
+
 def _estimates(
-    values: np.ndarray,
-    station: int,
-    variable: Variable,
-    month: np.ndarray,
-    steps_a_day: int,
-    longest: int,
-    labels: Sequence[str],
+    values: np.ndarray, station: int, variable: Variable, timeline: Timeline, labels: Sequence[str]
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Each way of filling, best first. Donors give measured values only, never filled ones."""
-    target = values[:, station]
+    target, steps_a_day = values[:, station], round(1 / timeline.days)
     if variable.name not in NEVER_INTERPOLATED:
-        yield "interpolation", interpolate(target, longest)
+        yield "interpolation", interpolate(target, SHORT_DAYS if steps_a_day == 1 else SHORT_HOURS * steps_a_day // 24)
+    month = timeline.beginnings.month.to_numpy()
     others = [other for other in range(values.shape[1]) if other != station]
     agreement = {other: correlation(target, values[:, other], month, steps_a_day) for other in others}
     for donor in sorted(

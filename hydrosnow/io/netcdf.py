@@ -29,10 +29,26 @@ def open_netcdf(path: Path) -> Iterator[Any]:
 
     try:
         with netCDF4.Dataset(path.resolve()) as dataset:
+            if dataset.data_model.startswith("NETCDF3") and path.stat().st_size < _classic_size(dataset):
+                raise OSError("it is cut short")  # the library would read zeros in place of what is missing
             yield dataset
     except (OSError, RuntimeError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"the NetCDF file cannot be read ({reason}).", "Download it again.", path) from None
+
+
+def _classic_size(dataset: Any) -> int:
+    """The fewest bytes in which the classic format can hold a file's header and values."""
+
+    def attributes(holder: Any) -> int:
+        values = ((name, holder.getncattr(name)) for name in holder.ncattrs())
+        return sum(12 + len(name) + (len(v) if isinstance(v, str) else np.asarray(v).nbytes) for name, v in values)
+
+    header = 32 + sum(8 + len(name) for name in dataset.dimensions) + attributes(dataset)
+    return header + sum(
+        28 + len(name) + 4 * variable.ndim + attributes(variable) + int(variable.size) * variable.dtype.itemsize
+        for name, variable in dataset.variables.items()
+    )
 
 
 def attribute(variable: Any, name: str) -> str:

@@ -54,7 +54,7 @@ _WORDS: dict[str, tuple[float, Powers]] = {
         ("kwh", 3.6e6, _ENERGY),
         ("cal", 4.184, _ENERGY),
         ("ly langley langleys", 41_840, _DOSE),
-        ("% percent pct", 0.01, _NONE),
+        ("% percent percentage pct", 0.01, _NONE),
         ("fraction", 1, _NONE),
         ("okta oktas octas octavos", 1 / 8, _NONE),
         ("tenths", 0.1, _NONE),
@@ -63,7 +63,7 @@ _WORDS: dict[str, tuple[float, Powers]] = {
 }
 _TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 _TEMPERATURE = re.compile(
-    r"(?:°|o|deg(?:rees?)?|grados?)?[ _.]*(c(?:elsius|entigrados)?|k(?:elvins?)?|f(?:ahrenheit)?)"
+    r"(?:°|o|deg(?:rees?)?|grados?)?[ _.]*(c(?:elsius|entigrados)?|k(?:elvins?)?|f(?:ahrenheit)?)°?"
 )
 _TERM = re.compile(r"\s*(/)?\s*(?:(\d+(?:\.\d+)?)\s*)?([a-z%]+)([-+]?\d)?[\s.*·]*")
 _EXAMPLES = {
@@ -102,6 +102,7 @@ def parse(text: str) -> Unit | None:
         return Unit(factor, None, offset)
     plain = re.sub(r"\*\*|[\^{}]|of water( equivalent)?|\bw\.? ?e\b\.?|\ba\.?s\.?l\b\.?|s\.n\.m\.?", "", plain)
     plain = re.sub(r"^(h|hr|hours|horas) ?/ ?(d|day|dia)$", "h", plain)  # of sunshine, in a daily record
+    plain = re.sub(r"\b(mm|km|m|l|kg|w|mj|j)(?=(?:s|d|day|h|hr)-1|(?<!\bm)m-2)", r"\1 ", plain)  # as in Wm-2
     plain = re.sub(r"\b(per|por)\b", "/", plain.replace("_", " ")).strip()
     factor, powers, position, per_month = 1.0, np.zeros(3, int), 0, False
     while position < len(plain) <= 40:

@@ -107,22 +107,26 @@ def double_mass(weather: Sequence[Record], flows: Sequence[Record], first_month:
     """Breaks in each rain gauge against the others, and in each river against all of them."""
     fallen = [record for record in weather if record.variable.name == "precipitation" and len(record.values)]
     totals = [yearly_totals(record, first_month) for record in fallen]
-    said = []
-    for record in (*fallen, *flows):
-        others = [total for other, total in zip(fallen, totals, strict=True) if other is not record and total.sum() > 0]
-        if not others:
-            continue
-        # The median of relative totals, so that one station's break does not show in its neighbours.
-        reference = pd.concat([total / total.mean() for total in others], axis=1).median(axis=1)
-        if found := double_mass_break(yearly_totals(record, first_month), reference):
-            river = record.variable.name == "discharge"
-            against = "precipitation" if river else "the other stations"
-            causes = "a new rating curve, a withdrawal or a drought" if river else "a moved or changed gauge"
-            said.append(
-                f"{record.label}: the double-mass curve against {against} breaks in {found[0]}, where its slope "
-                f"changes by {found[1] - 1:+.0%}. Look for {causes}."
-            )
+    said, sound = [], []
+    for record, total in zip(fallen, totals, strict=True):
+        # Pair by pair, so that one station's break is not laid on its neighbours.
+        others = [other for other in totals if other is not total and len(other.index.intersection(total.index)) >= 6]
+        breaks = sorted(filter(None, (double_mass_break(total, other) for other in others)))
+        if 2 * len(breaks) > len(others):
+            said.append(_break(record, breaks[len(breaks) // 2], "the other stations", "a moved or changed gauge"))
+        elif total.sum() > 0:
+            sound.append(total / total.mean())
+    for record in flows if sound else ():
+        if found := double_mass_break(yearly_totals(record, first_month), pd.concat(sound, axis=1).mean(axis=1)):
+            said.append(_break(record, found, "precipitation", "a new rating curve, a withdrawal or a drought"))
     return said
+
+
+def _break(record: Record, found: tuple[int, float], against: str, causes: str) -> str:
+    return (
+        f"{record.label}: the double-mass curve against {against} breaks in {found[0]}, where its slope changes by "
+        f"{found[1] - 1:+.0%}. Look for {causes}."
+    )
 
 
 def double_mass_break(tested: pd.Series, reference: pd.Series) -> tuple[int, float] | None:

@@ -79,15 +79,22 @@ def _wrong_unit(record: Record, used: np.ndarray) -> tuple[str, str] | None:
     elif name in ("cloud_cover", "snow_cover") and np.mean(values > 1.5) > 0.05:
         looks = ("oktas", "oktas") if top <= 9 else ("percentages", '"%"')
     elif name in ("precipitation", "rainfall", "snowfall"):
-        daily = values * DAY / record.step
-        if (values > 0).sum() >= 30 and np.mean(values > 0) > 0.05 and daily.max() < 0.2 and name == "precipitation":
-            cause = (
-                f"the heaviest precipitation is {daily.max():.2g} mm a day, so the unit can hardly be {record.unit}."
-            )
-            return cause, "Values this small are usually in `units: m` or `units: kg m-2 s-1`."
-        if daily.mean() > 500 and len(np.unique(values[daily > 500])) > 5:
-            cause = f"the mean is {daily.mean():,.0f} mm a day, so the unit can hardly be {record.unit}."
-            return cause, "Check `units:`. For running totals, add `accumulated: true`."
+        return _wrong_precipitation(record, values)
     if looks is None:
         return None
     return f"the values (around {middle:.4g}) look like {looks[0]}, not {record.unit}.", f"Write `units: {looks[1]}`."
+
+
+def _wrong_precipitation(record: Record, values: np.ndarray) -> tuple[str, str] | None:
+    """Only a month or more of varied values tells: one storm, or a steady trickle, may be meant."""
+    daily = values * DAY / record.step
+    if len(values) * record.step < 30 * DAY or len(np.unique(values)) < 20:
+        return None
+    unlikely = f"so the unit can hardly be {record.unit}."
+    if 0 < daily.max() < 0.2 and record.variable.name == "precipitation" and record.unit.lower().startswith("mm"):
+        cause = f"the heaviest precipitation is {daily.max():.2g} mm a day, {unlikely}"
+        return cause, "Values this small are usually in `units: m` or `units: kg m-2 s-1`."
+    if daily.mean() > 500 and len(np.unique(values[daily > 500])) > 5:
+        cause = f"the mean is {daily.mean():,.0f} mm a day, {unlikely}"
+        return cause, "Check `units:`. For running totals, add `accumulated: true`."
+    return None

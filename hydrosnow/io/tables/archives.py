@@ -50,6 +50,8 @@ def _limited(stream: IO[bytes] | gzip.GzipFile, path: Path) -> bytes:
 def _choose(archive: zipfile.ZipFile, member: str | None, path: Path) -> str:
     names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
     tables = [name for name in names if name.lower().endswith(_TABLE_ENDINGS) and not _COMPANION.search(name)] or names
+    if any(name.lower().endswith(".nc") for name in tables):
+        raise InputError("the archive holds NetCDF files.", "Unpack it, and name them as in *.nc.", path)
     if member:
         for name in names:
             if fold(member) in (fold(name), fold(PurePosixPath(name).name), fold(PurePosixPath(name).stem)):

@@ -1,6 +1,7 @@
 """Cells as times. The order of day and month is settled by the whole column, never cell by cell."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -218,6 +219,12 @@ def _numeric(cells: list[str], epoch_1904: bool) -> Stamps:
 
 
 def _formatted(cells: list[str], date_format: str) -> Stamps:
+    spelling, monthly = f"dates as {date_format}", not re.search("%[dj]", date_format)
+    if not re.search("%[zZy]", date_format):
+        with suppress(ValueError, re.error):  # the slow way below finds the line
+            parsed = pd.to_datetime(cells, format=date_format)
+            if not parsed.hasnans:
+                return _in_range(Stamps(parsed.to_numpy().astype("datetime64[s]"), spelling, monthly=monthly), cells)
     found = {}
     for cell in dict.fromkeys(cells):
         text = cell.strip()
@@ -232,12 +239,13 @@ def _formatted(cells: list[str], date_format: str) -> Stamps:
                     return parse_stamps(cells, "day-first" if day_first else "month-first")
             cause = f"{shown(cell)} does not fit the date format '{date_format}'."
             raise CellError(cells.index(cell), cause, "Correct the date or `date_format:`.") from None
+        if "%y" in date_format and stamp.year >= 2040:
+            stamp = stamp.replace(year=stamp.year - 100)
         offset = stamp.utcoffset()
         local = np.datetime64(stamp.replace(tzinfo=None), "s") + (86_400 if late else 0)
         found[cell] = local, int(offset.total_seconds()) if offset else 0
     offsets = np.array([found[cell][1] for cell in cells]) if "%z" in date_format else None
-    monthly = not re.search("%[dj]", date_format)
-    return _in_range(Stamps(np.array([found[c][0] for c in cells]), f"dates as {date_format}", offsets, monthly), cells)
+    return _in_range(Stamps(np.array([found[cell][0] for cell in cells]), spelling, offsets, monthly), cells)
 
 
 def _in_range(stamps: Stamps, cells: list[str]) -> Stamps:

@@ -85,6 +85,8 @@ def find_body(sheet: Sheet, names: tuple[str, ...] = ()) -> Body:
         column = _column(name, position, extras, above, [row[position] for row in rows], bool(header))
         if name or column.aliases or "".join(column.cells).strip():
             columns.append(column)
+    if any(is_value(cell) for row in extras if not _is_units(row) for cell in row):
+        remarks.append(f"the header runs to line {sheet.lines[first - 1]}")
     if heading is None and not names:
         remarks.append("no header, so columns go by number")
     if skipped := (first if heading is None else heading):
@@ -127,13 +129,15 @@ class _Shape:
             return kind(_at(row, self.key)) is Kind.DATE
         kinds = [kind(_at(row, position)) for position in self.valued]
         texts = kinds.count(Kind.TEXT)
+        if texts and any(time_part(_at(row, position)) == "year" for position in self.valued):
+            return False  # a header may go on with numbers: days of the month, or stations' codes
         return len(kinds) - kinds.count(Kind.EMPTY) - texts > texts or not self.valued
 
 
 def _is_units(row: list[str]) -> bool:
     filled = [cell.strip() for cell in row if cell.strip() and not re.search(r"(?i)yy|aaaa|^ts$|^rn$", cell)]
     known = [cell for cell in filled if units.parse(cell) or cell[0] + cell[-1] in ("()", "[]") or cell == "deg"]
-    return bool(known) and 2 * len(known) >= len(filled)
+    return bool(set(known) - {"1", "-"}) and 2 * len(known) >= len(filled)
 
 
 def _find_header(rows: list[list[str]], shape: _Shape) -> tuple[int | None, int]:
@@ -173,15 +177,14 @@ def _is_title(row: list[str], shape: _Shape) -> bool:
     return 2 * covered < len(shape.used) or (len(row) == 1 < len(shape.used)) or _is_spoilt_data(row, shape, True)
 
 
-def _is_spoilt_data(row: list[str], shape: _Shape, strictly: bool = False) -> bool:
+def _is_spoilt_data(row: list[str], shape: _Shape, undated_is_label: bool = False) -> bool:
     """A row of values with a faulty cell, which is to be reported and not skipped."""
-    if _is_comment(row) or (_is_units(row) and not strictly and not any(NUMBER.fullmatch(c) and c != "1" for c in row)):
+    if _is_comment(row) or _is_units(row) or not any(is_value(_at(row, position)) for position in shape.valued):
         return False
-    numbers = any(is_value(_at(row, position)) for position in shape.valued)
     if shape.key is None:
-        return numbers and not strictly
+        return not undated_is_label
     key = _at(row, shape.key)
-    return numbers and (key[:1].isdigit() or (not key and not strictly))
+    return key[:1].isdigit() or not re.search(r"[^\W\d]{2}", key) if key else not undated_is_label
 
 
 def _body_rows(sheet: Sheet, shape: _Shape, heading: int | None, first: int) -> tuple[list[int], list[str]]:
@@ -195,12 +198,7 @@ def _body_rows(sheet: Sheet, shape: _Shape, heading: int | None, first: int) -> 
         for number, row in enumerate(rows[first:], first)
         if labelled or len(row) <= key or not (row[key][:1].isdigit() or usual(row[key].strip())) or row[0][:1] == "#"
     ]
-    last = len(rows) - 1
-    while last >= first and not shape.is_data(rows[last]) and not _at(rows[last], key)[:1].isdigit():
-        if shape.key is None and sum(is_value(cell) for cell in rows[last]) and len(rows[last]) == len(rows[first]):
-            break
-        last -= 1
-    dropped = set(range(last + 1, len(rows)))
+    dropped = set(range(_footer(rows, shape, first, key), len(rows)))
     for number in odd:
         row = rows[number]
         filled = [cell for cell in row if cell.strip()]
@@ -215,6 +213,19 @@ def _body_rows(sheet: Sheet, shape: _Shape, heading: int | None, first: int) -> 
     listed = ", ".join(str(sheet.lines[number]) for number in sorted(dropped)[:5]) + ("..." * (len(dropped) > 5))
     remarks = [f"{len(dropped)} row(s) of text or totals skipped (line {listed})"] if dropped else []
     return [number for number in range(first, len(rows)) if number not in dropped], remarks
+
+
+def _footer(rows: list[list[str]], shape: _Shape, first: int, key: int) -> int:
+    """The row after the last that holds, or was meant to hold, the table's values."""
+    for number in range(len(rows) - 1, first - 1, -1):
+        row = rows[number]
+        if shape.key is None:
+            meant = len(row) == len(rows[first]) and any(map(is_value, row))
+        else:
+            meant = _is_spoilt_data(row, shape, undated_is_label=True)
+        if meant or shape.is_data(row) or _at(row, key)[:1].isdigit():
+            return number + 1
+    return first
 
 
 def _header_cells(sheet: Sheet, heading: int, rows: list[list[str]]) -> list[str]:

@@ -74,7 +74,9 @@ def _plain_numbers(
     if decimal == "," or np.isinf(values).any() or "_" in "".join(cells):
         return None
     certain = any("." in cell and not _EITHER.fullmatch(cell.strip()) for cell in cells)
-    return values if certain or decimal or "." not in "".join(cells) or table_mark() != "," else None
+    if certain or decimal or "." not in "".join(cells):
+        return values
+    return values if table_mark() == "." else None
 
 
 def _tidy(cell: str) -> str:
@@ -93,7 +95,7 @@ def _any_numbers(
     doubtful = next((cell for cell, text in present.items() if _EITHER.fullmatch(text)), None)
     mark = next(iter(seen)) if len(seen) == 1 else None
     if doubtful and not mark:
-        mark = None if seen else table_mark() or (None if "," in "".join(present.values()) else ".")
+        mark = None if seen else table_mark() or _point_by_default(list(present.values()))
         if not mark:
             raise CellError(
                 cells.index(doubtful),
@@ -107,6 +109,13 @@ def _any_numbers(
             mend = f"Correct it or, if it marks a missing value, add `missing: [{shown(cell.strip())}]`."
             raise CellError(cells.index(cell), f"{shown(cell.strip())} is not a number.", mend)
     return np.array([found.get(cell, np.nan) for cell in cells])
+
+
+def _point_by_default(texts: list[str]) -> str | None:
+    """With no other sign, 1.234 has a decimal point; but not beside 987, which it would follow as 1234."""
+    hundreds = any(re.fullmatch(r"[1-9]\d\d", text) for text in texts)
+    small = any(re.fullmatch(r"[1-9]\.\d{3}", text) for text in texts)
+    return None if "," in "".join(texts) or (hundreds and small) else "."
 
 
 def _number(text: str, mark: str | None) -> float:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hydrosnow.io.tables.cells import MONTHS, Kind, kind, time_part
+from hydrosnow.io.tables.cells import MONTHS, Kind, is_value, kind, time_part
 from hydrosnow.io.tables.dates import FIRST_YEAR, LAST_YEAR, Stamps, add_clocks, compose, full_year, parse_stamps
 from hydrosnow.io.tables.header import Column
 from hydrosnow.io.tables.numbers import CellError
@@ -33,6 +33,7 @@ def find_time(columns: list[Column], headed: bool) -> dict[str, Column]:
         stamp = stamp or next((column for column in columns if _is_compact_date(column)), None)
     if stamp is not None:
         clock = next((column for column in columns if _looks(column, Kind.CLOCK)), named.get("hour"))
+        clock = clock if clock and any(map(is_value, clock.cells[:50])) else None
         timed = any(":" in cell and not re.search(r"\b00:00(:00)?$", cell) for cell in stamp.cells[:50])
         if clock is None or timed or (len(set(stamp.cells)) == len(stamp.cells) > 2):
             return {"stamp": stamp}
