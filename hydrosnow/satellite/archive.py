@@ -1,0 +1,96 @@
+"""A user's downloads: which files there are, and which of their layers hold a quantity."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from hydrosnow.config.satellite import SatelliteSource
+from hydrosnow.errors import InputError
+from hydrosnow.io.geography import Grid
+from hydrosnow.io.images import SUFFIXES, open_layers
+from hydrosnow.io.layers import Layer, day_in_name
+from hydrosnow.io.text import matching_files, read_bytes
+from hydrosnow.satellite.products import INDEX, Product, known_product, product_in, unnamed_product
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
+
+
+def list_files(patterns: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """The images or else, where there are none, the patterns of tables. Folders are searched to any depth."""
+    images, tables = [], []
+    for pattern in patterns:
+        files = matching_files(pattern)
+        if files[0].is_dir():
+            files = sorted(path for path in pattern.rglob("*") if not path.name.startswith((".", "~$")))
+            found = [path for path in files if path.suffix.lower() in _TABLES]
+            if not found and not any(path.suffix.lower() in SUFFIXES for path in files):
+                mend = "It should hold .hdf, .h5, .tif, .nc or .csv files. Unpack archives first."
+                raise InputError("the folder holds no image and no table.", mend, pattern)
+            tables += found
+        else:
+            read_bytes(files[0], first=0)  # refuses what is missing
+            tables.append(pattern)
+        images += [path.absolute() for path in files if path.suffix.lower() in SUFFIXES]
+    return list(dict.fromkeys(images)), [] if images else tables
+
+
+class Archive:
+    """The images of one quantity. With `named_only`, layers of no known name are not taken for it."""
+
+    def __init__(self, source: SatelliteSource, files: list[Path], quantity: str, named_only: bool = False) -> None:
+        self.source, self.quantity, self.named_only = source, quantity, named_only
+        self.place = source.file[0]
+        self.files = [path for path in files if self._may_hold(path)]
+
+    def _may_hold(self, path: Path) -> bool:
+        product = known_product(path.stem)
+        return product is None or product.quantity == self.quantity or path.suffix.lower() in SUFFIXES[:5]
+
+    @cached_property
+    def days(self) -> dict[Path, date | None]:
+        """Each file's day, where its name settles it without opening the file."""
+        days = {path: None if ".nc" in path.suffix.lower() else day_in_name(path.stem) for path in self.files}
+        if (path := next((path for path, day in days.items() if day), None)) is not None:
+            with open_layers(path) as layers:
+                if len({layer.day for layer in layers} - {None}) > 1:  # a stack, named after its first day
+                    return dict.fromkeys(self.files)
+        return days
+
+    def grid(self) -> Grid:
+        """That of the first image."""
+        for path in self.files:
+            with open_layers(path) as layers:
+                for layer, _, _ in self.chosen(path, layers):
+                    if isinstance(layer.where, Grid):
+                        return layer.where
+        raise self.lacks_quantity()
+
+    def lacks_quantity(self) -> InputError:
+        mend = "Give the product's granules, or exports that keep the layer's name in the file's or the band's."
+        return InputError(f"no file holds a map of {self.quantity.replace('_', ' ')}.", mend, self.place)
+
+    def chosen(self, path: Path, layers: list[Layer]) -> Iterator[tuple[Layer, Product, date]]:
+        """The layers of an open file that hold the quantity or its quality, with their days."""
+        products = [known_product(layer.name) for layer in layers]
+        alone = len({layer.day for layer in layers}) == len(layers)  # one layer a day
+        if not any(products) and alone:
+            products = [self._by_file_name(path, layer) for layer in layers]
+        elif not any(products) and not self.named_only:
+            mend = "Export one layer and day in each file, or name the bands as in 2021_09_24_NDSI_Snow_Cover."
+            raise InputError(f"none of its {len(layers)} layers has a known name.", mend, path)
+        for layer, product in zip(layers, products, strict=True):
+            if product is None or product.quantity != self.quantity:
+                continue
+            if (day := layer.day or day_in_name(path.stem)) is None:
+                mend = "Keep the download's name, or put the date in it as in A2021267 or 2021-09-24."
+                raise InputError("the image has no date.", mend, path)
+            yield layer, product, day
+
+    def _by_file_name(self, path: Path, layer: Layer) -> Product | None:
+        product, units = known_product(path.stem), self.source.units
+        if product is INDEX and units is not None and self.quantity == "snow_cover":
+            return product_in(units)  # converted by the user, under the old name
+        if product is not None or self.named_only or path.stem.partition("_doy")[0].endswith("_NDSI"):
+            return product
+        return unnamed_product(layer, path.stem, self.quantity, units)

@@ -1,0 +1,117 @@
+"""Daily snow cover over a span of days, and what else was seen of the same places."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.satellite import SatelliteConfig
+from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
+from hydrosnow.satellite.archive import Archive, list_files
+from hydrosnow.satellite.cube import read_cube
+from hydrosnow.satellite.filling import LONGEST_GAP, fill_cover
+from hydrosnow.satellite.flags import Flag
+from hydrosnow.satellite.pixels import sampler_of
+from hydrosnow.satellite.places import Places
+from hydrosnow.satellite.screening import false_snow, perennial_share
+from hydrosnow.satellite.sources import read_images, read_source
+
+_HOW = {Flag.TIME: "in time", Flag.NEIGHBOURS: "from neighbours", Flag.SNOW_LINE: "from the snow line"}
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The snow-covered share of each place on each day."""
+
+    days: pd.DatetimeIndex
+    values: np.ndarray  # (days, places) float32; NaN where unknown
+    flag: np.ndarray  # (days, places), of Flag
+    cloudy: np.ndarray  # (days,) the share of the basin that was hidden; NaN on a day with no image
+    perennial: np.ndarray  # (places,) the share that stays white all summer, and is part of `values`
+    places: Places
+    causal: bool = False
+
+    @property
+    def observed(self) -> np.ndarray:
+        """The measurements alone."""
+        return np.where(self.flag <= Flag.AQUA, self.values, np.nan)
+
+
+def daily_cover(
+    config: SatelliteConfig | None,
+    layout: Layout,
+    first: date,
+    last: date,
+    notes: Notes,
+    *,
+    causal: bool = False,
+    fill: bool = True,
+) -> Cover:
+    """From `first` to `last`. With `causal`, no day's value rests on a later image; without `fill`, it is as seen."""
+    if config is None or config.snow_cover is None:
+        mend = "Add satellite: {snow_cover: ...} with MODIS images, or a table of cover by band."
+        raise InputError("no snow cover is given.", mend, place="satellite.snow_cover")
+    start, end = (np.datetime64(day).astype("M8[D]") for day in (first, last))
+    margin = LONGEST_GAP if fill else 0
+    wide = (start - margin, end if causal else end + margin)
+    seen, places = read_source(config.snow_cover, "snow_cover", layout, wide, notes, causal)
+    values, days = seen.daily(*wide), np.arange(wide[0], wide[1] + 1)
+    rows, latitude = (seen.days - wide[0]).astype(int), float(layout.units.latitude.mean())
+    cloudy = np.full(len(days), np.nan)
+    visible = places.area * ~np.isnan(values).all(axis=0)  # lakes never have a value, and are no cloud
+    cloudy[rows] = np.isnan(values[rows]) @ visible / visible.sum() if visible.any() else 1.0
+    perennial = perennial_share(values, days, latitude)
+    if fill:
+        screened = false_snow(values, days, places, latitude, causal)
+        values, flag = fill_cover(np.where(screened, np.float32(0), values), places, causal)
+        flag[screened] = Flag.SCREENED
+    else:
+        flag = np.where(np.isnan(values), Flag.UNKNOWN, Flag.OBSERVED).astype(np.uint8)
+    if seen.aqua is not None:
+        flag[rows] = np.where(seen.aqua & (flag[rows] == Flag.OBSERVED), Flag.AQUA, flag[rows])
+    asked = slice(margin, margin + (end - start).astype(int) + 1)
+    index = pd.DatetimeIndex(days[asked].astype("M8[s]"), name="time")
+    cover = Cover(index, values[asked], flag[asked], cloudy[asked], perennial, places, causal)
+    _note_flags(cover, notes)
+    return cover
+
+
+def _note_flags(cover: Cover, notes: Notes) -> None:
+    area = cover.places.area
+    share = {flag: (cover.flag == flag).mean(axis=0) @ area / area.sum() for flag in Flag}
+    if ways := [f"{share[flag]:.1%} {how}" for flag, how in _HOW.items() if share[flag]]:
+        left = f" {share[Flag.UNKNOWN]:.1%} stays unknown." if share[Flag.UNKNOWN] else ""
+        notes.filled.append(f"Of the snow cover, by area and day, gaps were filled: {', '.join(ways)}.{left}")
+    if share[Flag.SCREENED]:
+        notes.filled.append(f"{share[Flag.SCREENED]:.2%} of the snow cover was taken for false snow, and set to 0.")
+
+
+def daily_values(
+    config: SatelliteConfig, quantity: str, cover: Cover, layout: Layout, notes: Notes
+) -> np.ndarray | None:
+    """`albedo`, `surface_temperature` (°C, by day) or `cloud_fraction`, on a cover's days and places.
+
+    NaN where it was not measured; None if it is not given.
+    """
+    given = getattr(config, quantity)
+    source = given or (config.snow_cover if quantity == "albedo" else None)
+    if source is None:
+        return None
+    span, places = tuple(cover.days[[0, -1]].to_numpy().astype("M8[D]")), cover.places
+    images, _ = list_files(source.file)
+    if not given:
+        archive = Archive(source, images, quantity, named_only=True)
+        if places.grid is None or not archive.files:
+            return None
+        seen = read_cube(archive, sampler_of(places), *span, notes, cover.causal)
+        return seen and seen.daily(*span)
+    if images and places.grid is not None:
+        archive = Archive(source, images, quantity)
+        if not archive.files:
+            raise archive.lacks_quantity()
+        return read_images(archive, sampler_of(places), span, notes, cover.causal).daily(*span)
+    seen, own = read_source(source, quantity, layout, span, notes, cover.causal)
+    return places.of_units(own.to_units(seen.daily(*span)))
