@@ -41,7 +41,7 @@ class CalibrationConfig(Section):
     resolution: Literal["step", "day", "month"] = "step"
     targets: Weights | None = None  # by kind of record; by default the flow
     gauges: Weights | None = None  # by default, all that have a record
-    order: Literal["together", "upstream_first"] = "together"
+    order: Literal["together", "upstream_first", "glacier_stages"] = "together"
     algorithm: Annotated[Literal["dds", "sceua", "dream"], BeforeValidator(_letters)] = "dds"
     runs: int = Field(10_000, ge=1, le=10_000_000)
     seed: int = Field(0, ge=0, lt=2**31)

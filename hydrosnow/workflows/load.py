@@ -13,6 +13,7 @@ import numpy as np
 
 from hydrosnow.basin.build import build_basin
 from hydrosnow.basin.layout import Layout
+from hydrosnow.basin.partners import with_partners
 from hydrosnow.config.parameters import Values, checked_values, declared, read_parameters
 from hydrosnow.config.root import BasinFile, parse_config
 from hydrosnow.engine.members import Members
@@ -77,7 +78,8 @@ class Basin:
         offset = self.forcing.utc_offset if self.config.longitude is not None or self.layout.footprint else None
         if offset is None and self.timeline.days < 1:
             notes.assumed.append("Without both utc_offset and longitude, the stamps are taken as local solar time.")
-        setting = Setting(self.layout, self.forcing, make_clock(self.timeline, *self.centre, offset), self.config.model)
+        clock = make_clock(self.timeline, *self.centre, offset)
+        setting = Setting(self.layout, self.forcing, clock, self.config.model, self.config.basin.point is not None)
         monthly = {name: np.array(value) for name, value in self.values.items() if isinstance(value, list)}
         try:
             return Model(setting, notes, monthly), notes
@@ -148,6 +150,7 @@ def assemble(config: BasinFile, file: Path, text: str) -> Basin:
     notes = Notes(files=[file])
     place = {"latitude": config.latitude, "longitude": config.longitude}
     layout, network = build_basin(config.basin, config.gauges, config.nodes, notes, **place, basin_file=file)
+    layout = with_partners(layout, config.model.glaciers)
     forcing = load_forcing(
         config.forcing,
         config.forcing_options,
@@ -164,7 +167,7 @@ def assemble(config: BasinFile, file: Path, text: str) -> Basin:
     }
     gauges = [read.get(name) or Gauge(name, np.full(timeline.count, np.nan), "step") for name in network.gauges]
     warn_of_implausible(forcing, gauges, network.areas, notes)
-    demands = load_demands(config.nodes, network, timeline, notes)
+    demands = load_demands(config.nodes, network, timeline, notes, forcing.utc_offset)
 
     from_stations: Values = {}
     if forcing.lapse_rate is not None:

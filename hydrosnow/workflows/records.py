@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydrosnow.engine.collect import Sums
+from hydrosnow.engine.simulation import Recording
 from hydrosnow.notes import Notes
 from hydrosnow.timeline import Timeline
 from hydrosnow.workflows.driver import Outcome
@@ -31,6 +32,7 @@ class Target:
     score: Callable[[Outcome], np.ndarray]  # at most 1, for each member of a run that starts at step 0
     steps: np.ndarray  # those that it reads, in order
     sums: Mapping[str, Sums] = field(default_factory=dict)  # what it needs of the engine
+    recording: Recording | None = None  # fields of every unit at a few steps; the targets that have one share it
 
 
 class Record(Protocol):

@@ -114,12 +114,13 @@ def score_members(basin: Basin, members: Members, targets: Sequence[Target], poo
     """Run members as far as the targets reach, prove their ledgers, and score them."""
     stop = max(int(target.steps[-1]) for target in targets) + 1
     sums = {name: request for target in targets for name, request in target.sums.items()}
+    recording = next((target.recording for target in targets if target.recording), None)
     # A large basin's threads share one group's blocks, which bounds the memory; a small one's each take a group.
     large = len(basin.layout.units) * GROUP > 8 * TASK_BLOCKS * LANES
 
     def score(group: Members) -> np.ndarray:
         driver = Driver(basin, group, sums)
-        outcome = driver.advance(stop, pool=pool if large else None)
+        outcome = driver.advance(stop, recording, pool if large else None)
         driver.close_ledgers()
         scores = [target.score(outcome) for target in targets]
         return np.average(scores, axis=0, weights=[target.weight for target in targets])
