@@ -3,7 +3,6 @@
 import os
 from collections import defaultdict
 from concurrent.futures import Executor
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from hydrosnow.timeline import DAY, Timeline
 from hydrosnow.variables import VARIABLES
 from hydrosnow.workflows import summary
 from hydrosnow.workflows.driver import CUBIC_METRES, Driver, Outcome, thread_pool
-from hydrosnow.workflows.glacier_years import GlacierYears
+from hydrosnow.workflows.glacier_years import describe_glaciers, glacier_table
 from hydrosnow.workflows.load import Basin, Parameters
 from hydrosnow.workflows.progress import Progress, silent
 from hydrosnow.workflows.results import Results, series_dataset
@@ -70,13 +69,13 @@ class _Run:
         self.driver = driver = Driver(basin, basin.members(), {"basin": means, **self.records.requests}, state)
         self.first, self.stop = driver.step, _stop(basin.timeline, driver.step, until)
         self.timeline = basin.timeline.part(self.first, self.stop)
-        self.by_unit, self.glaciers = UnitOutputs(basin, self.timeline, notes), GlacierYears(driver, state, notes)
-        self.opening = (means.weight @ driver.land.stored() + driver.river.stored() / (layout.area * CUBIC_METRES))[0]
+        self.by_unit = UnitOutputs(basin, self.timeline, notes)
+        self.opening = driver.stored()[0]
         self._parts: dict[tuple[str, str], list[np.ndarray]] = defaultdict(list)
 
     def pauses(self) -> list[int]:
         """The steps before which something is read from the lanes or written out, and the run's end."""
-        steps = {self.stop, *self.glaciers.starts, *self.records.stops()}
+        steps = {self.stop, *self.records.stops()}
         steps.update(self.first + step for step in self.by_unit.stops())
         steps.update(range(self.first, self.stop, max(LANE_STEPS // len(self.basin.layout.units), 1)))
         return sorted(step for step in steps if self.first < step <= self.stop)
@@ -85,7 +84,6 @@ class _Run:
         recording = self.by_unit.recording(self.driver.step - self.first, pause - self.first)
         outcome = self.driver.advance(pause, recording, pool)
         self.by_unit.keep(outcome.recorded, pause - self.first)
-        self.glaciers.update()
         self.records.keep(outcome, self.driver)
         for key, values in _series(self.basin, outcome).items():
             self._parts[key].append(values)
@@ -99,11 +97,12 @@ class _Run:
         if "nodes" in series:
             facts["nodes"] = summary.node_totals(series["nodes"], timeline, self.notes)
         tables = {table: _table(table, columns, timeline) for table, columns in series.items()}
-        if basin.layout.units.glacier.any():
-            tables["glacier"] = self.glaciers.table()
+        if self.driver.ice:
+            describe_glaciers(basin, self.driver.ice, self.notes)
+            tables["glacier"] = glacier_table(self.driver.ice.years, basin.timeline)
         compared, scored = self.records.compare(self.first, timeline)
         tables |= compared
-        end = replace(self.driver.state(), records={"glacier_mass": self.glaciers.opening})
+        end = self.driver.state()
         return Results(basin, facts | scored, self.notes, tables, series_dataset(basin, tables), self.by_unit, end)
 
     def _whole_series(self) -> dict[str, dict[str, np.ndarray]]:

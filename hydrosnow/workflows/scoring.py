@@ -14,6 +14,7 @@ from hydrosnow.workflows.load import Basin
 from hydrosnow.workflows.records import load_records
 from hydrosnow.workflows.summary import scored_periods
 
+LISTED = ("snow_maps", "melt_formulas")  # tables that the summary repeats
 SHOWN = {"rmse": "RMSE {:.3g}", "bias": "bias {:+.3g}", "nse": "NSE {:.3f}", "accuracy": "accuracy {:.3f}"}
 
 
@@ -57,7 +58,12 @@ class Scoring:
                 scored[record.name] = {"kind": record.kind, "scores": scores}
         facts = {"records": scored, "headlines": list(_headlines(scored))} if scored else {}
         # Series stand side by side; lists, whose index has no name, follow one another.
-        return {name: pd.concat(parts, axis=int(any(parts[0].index.names))) for name, parts in tables.items()}, facts
+        joined = {name: pd.concat(parts, axis=int(any(parts[0].index.names))) for name, parts in tables.items()}
+        return joined, facts | {name: _rows(joined[name]) for name in LISTED if name in joined}
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(dict.fromkeys(table.select_dtypes("datetime"), str)).to_dict("records")
 
 
 def _headlines(scored: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:

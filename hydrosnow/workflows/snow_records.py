@@ -1,16 +1,27 @@
 """`snow_observations:` as records."""
 
+import numpy as np
+
 from hydrosnow.config.snow_observations import SnowObservation
 from hydrosnow.errors import InputError, raise_all
 from hydrosnow.notes import Notes
+from hydrosnow.workflows.formula_comparison import FormulaComparison
 from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.map_records import map_records
 from hydrosnow.workflows.records import Record
 from hydrosnow.workflows.snow_points import PointRecord, point_records
 
 
 def load_records(basin: Basin, notes: Notes) -> list[Record]:
-    """The points' records, then the maps'."""
-    return [*load_points(basin, notes)]
+    """The points' records, the melt formulas at each pillow, and the maps."""
+    points = load_points(basin, notes)
+    records: list[Record] = [*points]
+    pillows = [point for point in points if point.kind == "swe" and np.isfinite(point.observed).any()]
+    if pillows and basin.config.model.formula.compare:
+        records += [FormulaComparison(pillow, basin, notes) for pillow in pillows]
+    if maps := {name: config for name, config in _named(basin).items() if config.maps}:
+        records += map_records(maps, basin, notes)
+    return records
 
 
 def load_points(basin: Basin, notes: Notes) -> list[PointRecord]:

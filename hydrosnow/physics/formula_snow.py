@@ -1,0 +1,167 @@
+"""A pack at 0 °C that melts by one of the daily formulas of `melt_formulas.py`."""
+
+from typing import Any
+
+from hydrosnow.physics import atmosphere as air
+from hydrosnow.physics import melt_formulas as formulas
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.fastmath import exp, log
+from hydrosnow.physics.lanes import LANES, Block, Now
+from hydrosnow.physics.phase import split_precipitation
+
+# The study corrects the albedo after a snowfall without saying how. These are from Douville et al. (1995).
+FRESH_ALBEDO = 0.85
+RENEWING_SNOWFALL = 10.0  # mm
+COLD_AGEING, WARM_AGEING = 0.008, 0.24  # a day: of the albedo itself, and of its excess over old snow's
+SNOW, ICE = 0, 1  # rows of `surface_albedo` and `melt_rate`
+TEMPERATURE, SHORTWAVE, LONGWAVE, CLOUD, VAPOUR, WIND, PRESSURE, ALBEDO, DAYS = range(9)  # rows of `day_sums`
+
+
+@process
+def step(block: Block, now: Now) -> None:
+    """Advance the pack, in mm. At steps shorter than a day, a day's melt is spread evenly over the next."""
+    split_precipitation(block)
+    _age_snow(block, now)
+    _gather_day(block, now)
+    whole_day = now.days >= 1
+    if not whole_day:
+        _melt(block, now)
+    if now.ends_day:
+        _close_day(block)
+    if whole_day:
+        _melt(block, now)
+
+
+@process
+def _age_snow(block: Block, now: Now) -> None:
+    days, summer, kept = now.days, now.albedo_fall, exp(-WARM_AGEING * now.days)
+    for i in range(LANES):
+        old, albedo = block.formula_spring_albedo[i] - summer, block.snow_albedo[i]
+        albedo = old + (albedo - old) * kept if block.temperature[i] > 0 else albedo - COLD_AGEING * days
+        albedo = max(albedo, old)
+        block.snow_albedo[i] = albedo + min(block.snowfall[i] / RENEWING_SNOWFALL, 1.0) * (FRESH_ALBEDO - albedo)
+
+
+@process
+def _gather_day(block: Block, now: Now) -> None:
+    days, sums, to_study_height = now.days, block.day_sums, block.wind_scale
+    spread, rise_given = 1.0 if days > 0.25 else 0.0, block.rise_given  # short steps show the extremes themselves
+    for i in range(LANES):
+        rise = block.temperature_rise[i] if rise_given else 0.5 * block.daily_range[i]
+        highest = block.temperature[i] + spread * rise
+        lowest = highest - spread * block.daily_range[i]
+        begun = sums[DAYS, i] > 0
+        block.day_highest[i] = max(block.day_highest[i], highest) if begun else highest
+        block.day_lowest[i] = min(block.day_lowest[i], lowest) if begun else lowest
+    for i in range(LANES):
+        sums[TEMPERATURE, i] += days * block.temperature[i]
+        sums[SHORTWAVE, i] += days * block.shortwave[i]
+        sums[LONGWAVE, i] += days * block.longwave[i]
+        sums[CLOUD, i] += days * block.cloud[i]
+        sums[VAPOUR, i] += days * block.vapour_pressure[i]
+        sums[WIND, i] += days * block.wind_speed[i] * to_study_height
+        sums[PRESSURE, i] += days * block.pressure[i]
+        sums[ALBEDO, i] += days * block.snow_albedo[i]
+        sums[DAYS, i] += days
+
+
+@process
+def _close_day(block: Block) -> None:
+    """Turn the day's sums into melt rates of snow and ice, and begin the next day."""
+    sums = block.day_sums
+    for row in range(DAYS):
+        for i in range(LANES):
+            sums[row, i] /= sums[DAYS, i]
+    for i in range(LANES):
+        block.surface_albedo[SNOW, i], block.surface_albedo[ICE, i] = sums[ALBEDO, i], block.formula_ice_albedo[i]
+    for surface in range(2 if block.has_glacier else 1):
+        for number in range(int(block.first_formula), int(block.last_formula) + 1):
+            _by_number(block, number, surface)
+    for row in range(DAYS + 1):
+        for i in range(LANES):
+            sums[row, i] = 0.0
+
+
+@process
+def dew_point(vapour_pressure: float) -> float:
+    """°C from Pa: the inverse of `saturation_over_water`."""
+    ratio = log(max(vapour_pressure, 0.1) / 611.2)
+    return 243.12 * ratio / (17.62 - ratio)
+
+
+@process
+def _apply(formula: Any, block: Block, number: int, surface: int) -> None:
+    sums = block.day_sums
+    for i in range(LANES):
+        snow = block.formula_surface_temperature[i]
+        day = formulas.Day(
+            sums[TEMPERATURE, i],
+            block.day_highest[i],
+            block.day_lowest[i],
+            sums[SHORTWAVE, i],
+            block.surface_albedo[surface, i],
+            sums[CLOUD, i],
+            snow,
+            sums[LONGWAVE, i] - air.black_body(snow),
+            sums[VAPOUR, i],
+            air.saturation_over_ice(snow),
+            dew_point(sums[VAPOUR, i]),
+            sums[WIND, i],
+            sums[PRESSURE, i],
+        )
+        rate = max(block.formula_factor[i] * formula(day) + block.formula_offset[i], 0.0)
+        block.melt_rate[surface, i] = rate if block.formula[i] == number else block.melt_rate[surface, i]
+
+
+@process
+def _by_number(block: Block, number: int, surface: int) -> None:
+    """In the order of `FORMULAS`. Compiled code cannot look a function up in a table."""
+    if number == 0:
+        _apply(formulas.corps_1, block, number, surface)
+    elif number == 1:
+        _apply(formulas.corps_2, block, number, surface)
+    elif number == 2:
+        _apply(formulas.corps_3, block, number, surface)
+    elif number == 3:
+        _apply(formulas.anderson, block, number, surface)
+    elif number == 4:
+        _apply(formulas.ubc, block, number, surface)
+    elif number == 5:
+        _apply(formulas.derikx, block, number, surface)
+    elif number == 6:
+        _apply(formulas.kuzmin, block, number, surface)
+    elif number == 7:
+        _apply(formulas.popov_1, block, number, surface)
+    elif number == 8:
+        _apply(formulas.popov_2, block, number, surface)
+    elif number == 9:
+        _apply(formulas.konovalov, block, number, surface)
+    elif number == 10:
+        _apply(formulas.dga, block, number, surface)
+    elif number == 11:
+        _apply(formulas.mean_temperature, block, number, surface)
+    elif number == 12:
+        _apply(formulas.mean_temperature_above_zero, block, number, surface)
+    elif number == 13:
+        _apply(formulas.max_temperature, block, number, surface)
+    elif number == 14:
+        _apply(formulas.max_temperature_above_zero, block, number, surface)
+    elif number == 15:
+        _apply(formulas.shortwave_temperature, block, number, surface)
+    elif number == 16:
+        _apply(formulas.net_radiation_temperature, block, number, surface)
+
+
+@process
+def _melt(block: Block, now: Now) -> None:
+    days, patchy = now.days, block.patchy
+    for i in range(LANES):
+        pack, scale = block.frozen[i] + block.snowfall[i], block.formula_cover_swe[i] if patchy else 1e-3
+        cover, potential = 1 - exp(-pack / scale), block.melt_rate[SNOW, i] * days
+        melt = min(potential * cover, pack)
+        block.frozen[i] = block.swe[i] = pack - melt
+        block.snowmelt[i], block.potential_melt[i] = melt, potential
+        block.water[i] = block.precipitation[i] - block.snowfall[i] + melt
+        block.ice_melt[i] = block.glacier[i] * block.melt_rate[ICE, i] * days * (1 - cover)
+        block.snow_cover[i] = 1 - exp(-(pack - melt) / scale)
+        block.albedo_weighted[i] = block.snow_albedo[i] * block.snow_cover[i]
