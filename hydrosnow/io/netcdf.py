@@ -124,16 +124,39 @@ def place(dataset: Any, variable: Any, latitude: np.ndarray, longitude: np.ndarr
             return _on_axes(north, east, latitude, longitude, periodic=True)
         if north.dimensions == east.dimensions:
             return _nearest(north, east, latitude, longitude)
+    y, x, crs, scale = _projected_axes(dataset, variable, path)
+    from pyproj import Transformer
+
+    eastings, northings = Transformer.from_crs(4326, crs, always_xy=True).transform(longitude, latitude)
+    return _on_axes(y, x, northings / scale, eastings / scale, periodic=crs.is_geographic)
+
+
+def cell_centres(dataset: Any, variable: Any, path: Path) -> tuple[tuple[str, ...], np.ndarray, np.ndarray]:
+    """The grid's dimensions, and the latitude and longitude of every cell along them."""
+    north, east = (_axis(dataset, variable, name) for name in ("latitude", "longitude"))
+    if north is not None and east is not None:
+        if north.dimensions == east.dimensions:
+            return north.dimensions, _floats(north[:]), _floats(east[:])
+        if north.ndim <= 1 and east.ndim <= 1:
+            latitude, longitude = np.meshgrid(_floats(north[:]), _floats(east[:]), indexing="ij")
+            shape = north.shape + east.shape
+            return north.dimensions + east.dimensions, latitude.reshape(shape), longitude.reshape(shape)
+    y, x, crs, scale = _projected_axes(dataset, variable, path)
+    from pyproj import Transformer
+
+    northings, eastings = np.meshgrid(_floats(y[:]) * scale, _floats(x[:]) * scale, indexing="ij")
+    longitude, latitude = Transformer.from_crs(crs, 4326, always_xy=True).transform(eastings, northings)
+    return y.dimensions + x.dimensions, latitude, longitude
+
+
+def _projected_axes(dataset: Any, variable: Any, path: Path) -> tuple[Any, Any, Any, int]:
+    """The y and x axes, their CRS, and the metres in their unit."""
     y, x = (_axis(dataset, variable, name) for name in ("y", "x"))
     crs = _crs(dataset, variable)
     if y is None or x is None or crs is None or y.ndim != 1 or x.ndim != 1:
         mend = "It needs latitude and longitude, or x and y with a grid_mapping."
         raise InputError(f"the file does not say where the cells of '{variable.name}' are.", mend, path)
-    from pyproj import Transformer
-
-    eastings, northings = Transformer.from_crs(4326, crs, always_xy=True).transform(longitude, latitude)
-    scale = 1000 if attribute(x, "units").lower().startswith(("km", "kilom")) else 1
-    return _on_axes(y, x, northings / scale, eastings / scale, periodic=crs.is_geographic)
+    return y, x, crs, 1000 if attribute(x, "units").lower().startswith(("km", "kilom")) else 1
 
 
 def _axis(dataset: Any, variable: Any, which: str) -> Any:
