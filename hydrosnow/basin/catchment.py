@@ -23,6 +23,7 @@ class Catchment:
     """Rasters on the box around the basin. Place 0 is the outlet."""
 
     grid: Grid
+    area: float  # km²
     place: np.ndarray  # the first place downstream; −1 outside the basin
     length: np.ndarray  # m by river to that place
     subbasin: np.ndarray  # never spans two places
@@ -60,6 +61,7 @@ def cut_catchment(
     middles = [_halfway(flow, distance, seed, start[end]) for seed, end in zip(seeds, below, strict=True)]
     return Catchment(
         grid=grid,
+        area=total,
         place=place,
         length=np.where(inside, distance - start[place], np.nan),
         subbasin=np.where(inside, np.searchsorted(np.unique(pieces[inside]), pieces), -1),

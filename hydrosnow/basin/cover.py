@@ -39,7 +39,7 @@ def read_cover(config: BasinConfig, crs: str | None, grid: Grid, inside: np.ndar
         mosaic = Mosaic(config.ice_thickness, crs)
         thickness = mosaic.read(grid, "average", (1e-6, _THICKEST))
         ice = mosaic.read(grid, "nearest", (0, _THICKEST)) > 0
-    glacier = _glaciers(config.glaciers, crs, grid) if config.glaciers else _patches(ice)
+    glacier = _glaciers(config.glaciers, crs, grid, notes) if config.glaciers else _patches(ice)
     glacier, index, thickness = glacier[inside], index[inside], thickness[inside].astype(float)
     on_ice = glacier >= 0
     glacier[on_ice] = np.unique(glacier[on_ice], return_inverse=True)[1]
@@ -62,12 +62,19 @@ def _patches(ice: np.ndarray) -> np.ndarray:
     return ndimage.label(ice, np.ones((3, 3)))[0] - 1
 
 
-def _glaciers(path: Path, crs: str | None, grid: Grid) -> np.ndarray:
+def _glaciers(path: Path, crs: str | None, grid: Grid, notes: Notes) -> np.ndarray:
     """From outlines; or from a raster of glacier numbers, or of ice shares from 0 to 1."""
     if is_vector(path):
         return read_polygons(path, grid.crs, crs).burn(grid)
     values = np.nan_to_num(Mosaic([path], crs).read(grid))
-    if len(np.unique(values[values >= 1])) > 1:
+    numbers = np.unique(values[values >= 1])
+    if len(numbers) > 1 and (numbers[-1] == 100 or np.any(numbers % 1)):
+        mend = "Give shares of ice from 0 to 1, or whole glacier numbers. A thickness goes in basin.ice_thickness."
+        raise InputError("these values look like percentages or thicknesses.", mend, path)
+    notes.read.append(
+        f"{path.name}: ice is where the value is {'a glacier number' if len(numbers) > 1 else '0.5 or more'}."
+    )
+    if len(numbers) > 1:
         return np.where(values >= 1, np.unique(values, return_inverse=True)[1].reshape(grid.shape), -1)
     return _patches(values >= 0.5)
 

@@ -85,6 +85,11 @@ def derive(
         units, slides, names, cover.names, _footprint(pixels, grouping), geography, _ice(pixels, grouping, cover)
     )
     _describe(config, layout, network, gauges, notes)
+    if abs(layout.area / catchment.area - 1) > 0.02:
+        notes.warnings.append(
+            f"Whole cells of this size make {layout.area:,.1f} km² of a basin of {catchment.area:,.1f} km². Use a "
+            "smaller cell_size, or layout: grid, which keeps parts of cells."
+        )
     return layout, network
 
 

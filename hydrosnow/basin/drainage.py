@@ -1,5 +1,6 @@
 """Which cells of the DEM make the basin, and which way each one drains."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,16 @@ from scipy import ndimage
 from hydrosnow.basin.ground import Ground
 from hydrosnow.basin.snapping import AREA_DOUBTED, Site, Snapped, snap
 from hydrosnow.basin.surface import Surface
+from hydrosnow.errors import InputError
 from hydrosnow.notes import Notes
 
 ONE_BASIN = 0.8  # of an outline must reach one outlet by itself for the rest to be led there too
 _AROUND = np.ones((3, 3), bool)
 _NO_DATA = -9999.0
 _PIT, _OUTSIDE = 0, 247  # in pyflwdir's D8 code
+_CODES = {(0, 1): 1, (1, 1): 2, (1, 0): 4, (1, -1): 8, (0, -1): 16, (-1, -1): 32, (-1, 0): 64, (-1, 1): 128}
+_CHANNEL = 200  # cells upstream
+_FLAT = 0.01  # m: a smaller drop may be the rounding of the filled heights
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ def drain(surface: Surface, outlets: list[Site], notes: Notes) -> Drainage:
     """
     known = ~np.isnan(surface.elevation)
     elevation = np.where(known, surface.elevation, np.float32(_NO_DATA))
-    level, directions = pyflwdir.dem.fill_depressions(elevation, nodata=_NO_DATA)
+    level, directions = _directions(elevation, surface.ground)
     flow = flow_network(directions)
     area = np.zeros(known.shape)
     area[known] = surface.ground.area(*np.nonzero(known))
@@ -57,12 +62,50 @@ def drain(surface: Surface, outlets: list[Site], notes: Notes) -> Drainage:
         gathered = flow.accuflux(area * inside)
         cell_or_none = _outlet_of(inside, area, gathered, upstream, outlet, surface.ground, notes)
         if cell_or_none is not None:
-            directions = _led_to(cell_or_none, elevation, inside)
+            directions = _led_to(cell_or_none, elevation, inside, surface.ground)
         directions = np.where(inside, directions, np.uint8(_OUTSIDE))
         upstream = np.where(inside, flow_network(directions).accuflux(area), upstream)
         drainage = Drainage(inside, directions, upstream, cell_or_none)
+    if np.count_nonzero(drainage.inside) < 2:
+        raise InputError(
+            "the basin is a single cell of the DEM.", "Give a finer DEM, or use basin.point.", place="basin.dem"
+        )
     _note_filling(surface, drainage.inside, level - elevation, notes)
     return drainage
+
+
+def _directions(elevation: np.ndarray, ground: Ground, pits: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The filled heights, and D8 codes of the steepest way down them.
+
+    The flood itself points at the lowest neighbour, which favours diagonals; it is kept only across the flats.
+    """
+    level, directions = pyflwdir.dem.fill_depressions(elevation, idxs_pit=pits, nodata=_NO_DATA)
+    padded = np.pad(np.where(elevation == _NO_DATA, np.inf, level), 1, constant_values=np.inf)
+    (width, height), steepest = ground.size, np.zeros_like(level)
+    for (down, right), code in _CODES.items():
+        drop = level - padded[1 + down : 1 + down + level.shape[0], 1 + right : 1 + right + level.shape[1]]
+        slope = drop / math.hypot(down * height, right * width)
+        steeper = (slope > steepest) & (drop > _FLAT)
+        np.copyto(steepest, slope, where=steeper)
+        np.copyto(directions, code, where=steeper)
+    _join_parallel_channels(directions, padded)
+    return level, directions
+
+
+def _join_parallel_channels(directions: np.ndarray, padded_level: np.ndarray) -> None:
+    """Turn each channel cell to the largest channel that is beside and below it.
+
+    A bed some cells wide would otherwise hold parallel rivers, of which a gauge would measure one.
+    """
+    flow = flow_network(directions)
+    size = flow.accuflux(np.ones(directions.shape))
+    rows, columns = np.nonzero(size >= _CHANNEL)
+    largest, size = size.flat[flow.idxs_ds.reshape(size.shape)[rows, columns]], np.pad(size, 1)
+    for (down, right), code in _CODES.items():
+        beside = (rows + 1 + down, columns + 1 + right)
+        larger = (size[beside] > largest) & (padded_level[rows + 1, columns + 1] - padded_level[beside] > _FLAT)
+        largest[larger] = size[beside][larger]
+        directions[rows[larger], columns[larger]] = code
 
 
 def _check_on_dem(inside: np.ndarray, known: np.ndarray, outlet: Snapped, ground: Ground, notes: Notes) -> None:
@@ -116,14 +159,14 @@ def _outlet_of(
     return row, column
 
 
-def _led_to(outlet: tuple[int, int], elevation: np.ndarray, inside: np.ndarray) -> np.ndarray:
+def _led_to(outlet: tuple[int, int], elevation: np.ndarray, inside: np.ndarray, ground: Ground) -> np.ndarray:
     """Directions with the outline as a wall. A detached part leaves by its lowest cell."""
     parts, count = ndimage.label(inside, _AROUND)
     detached = [part for part in range(1, count + 1) if part != parts[outlet]]
     pits = [outlet, *(ndimage.minimum_position(elevation, parts, detached) if detached else [])]
     walled = np.where(inside, elevation, np.float32(_NO_DATA))
     indices = np.ravel_multi_index(tuple(np.transpose(pits)), inside.shape)
-    directions = pyflwdir.dem.fill_depressions(walled, idxs_pit=indices, nodata=_NO_DATA)[1]
+    directions = _directions(walled, ground, indices)[1]
     directions.flat[indices] = _PIT
     return directions
 

@@ -1,5 +1,6 @@
 """The basin as a list of pixels, and their grouping into cells, bands, units and inlets."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,8 +62,9 @@ def list_pixels(surface: Surface, catchment: Catchment, config: BasinConfig) -> 
         grid = cell_grid(ground, ground.grid, config)
         finer = grid.shape[0] * grid.shape[1] > terrain.size
         ground, terrain = Ground(grid), regrid(terrain, ground.grid, grid, "bilinear" if finer else "average")
-        whole = np.nan_to_num(regrid(inside, catchment.grid, surface.ground.grid))
-        covered = (regrid(whole, surface.ground.grid, grid, "average") >= 0.5) & ~np.isnan(terrain)
+        margin = min(2 * math.ceil(max(ground.size) / min(surface.ground.size)), max(inside.shape))
+        around = catchment.grid.window(*(slice(-margin, size + margin) for size in inside.shape))
+        covered = (regrid(np.pad(inside, margin), around, grid, "average") >= 0.5) & ~np.isnan(terrain)
         if not covered.any():
             raise InputError("the basin covers no half of any cell.", "Make it smaller.", place="basin.cell_size")
         centres = _moved(*grid.centres(*np.nonzero(covered)), grid, catchment.grid)

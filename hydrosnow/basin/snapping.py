@@ -89,6 +89,9 @@ def snap(site: Site, ground: Ground, upstream: np.ndarray) -> Snapped:
     else:
         cost = distance / max(TENFOLD, 2 * max(ground.size)) - np.log10(area)
     best = int(cost.argmin())
-    rivals = (np.abs(np.log(area / area[best])) > math.log(1.5)) & (cost < cost[best] + 0.5) & (area >= SMALLEST_RIVER)
+    rivals = (np.abs(np.log(area / area[best])) > math.log(1 + AREA_REFUSED)) & (
+        area >= max(area[best] / 3, SMALLEST_RIVER)
+    )
+    rivals &= distance <= distance[best] + reach / 2
     rival = float(area[rivals][cost[rivals].argmin()]) if rivals.any() and not site.area else None
     return Snapped(site, int(rows[best]), int(columns[best]), float(area[best]), float(distance[best]), rival)

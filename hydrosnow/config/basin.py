@@ -98,7 +98,7 @@ class BasinConfig(Section):
     band_height: float | None = Field(None, ge=10)  # m
     band_count: int | None = Field(None, ge=1, le=500)  # in each cell, at most
     aspects: Literal[1, 2, 4] = 1  # classes that each band is split into
-    glaciers: InputPath | None = None  # outlines, or a raster that is above zero on ice
+    glaciers: InputPath | None = None  # outlines, or a raster of glacier numbers or of shares of ice
     ice_thickness: Files | None = None  # m
     land_cover: LandCoverConfig | None = None
     zones: Annotated[ZonesConfig, BeforeValidator(_file_alone)] | None = None

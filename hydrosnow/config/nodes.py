@@ -1,8 +1,9 @@
 """The `nodes:` key: withdrawals, returns, transfers and reservoirs."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hydrosnow.config.base import Latitude, Longitude, Section
 from hydrosnow.config.tables import SeriesConfig
@@ -14,12 +15,17 @@ def _form(value: object) -> str:
     return "(list)" if isinstance(value, list | tuple) else "(single)"
 
 
+def _file_alone(value: object) -> object:
+    return {"file": value} if isinstance(value, str) and re.search(r"\.[A-Za-z]{3,4}$", value) else value
+
+
 Rate = Annotated[float, Field(ge=0)]
 Flow = Annotated[  # m³/s: one number, twelve from January on, or a series
     Annotated[Rate, Tag("(single)")]
     | Annotated[tuple[Rate, ...], Tag("(list)")]
     | Annotated[SeriesConfig, Tag("(series)")],
     Discriminator(_form),
+    BeforeValidator(_file_alone),
 ]
 Place = Annotated[  # [longitude, latitude], or a name
     Annotated[tuple[Longitude, Latitude], Tag("(list)")] | Annotated[str, Tag("(single)")],

@@ -65,11 +65,13 @@ def write_geotiff(path: Path, grid: Grid, bands: Iterable[np.ndarray], names: Se
 
     profile = {"driver": "GTiff", "dtype": "float32", "nodata": np.nan, "compress": "deflate", "interleave": "band"}
     size = {"height": grid.shape[0], "width": grid.shape[1], "count": len(names), "bigtiff": "if_safer", "zlevel": 1}
-    with rasterio.open(path.absolute(), "w", crs=grid.crs, transform=grid.transform, **profile, **size) as file:
-        for number, (name, band) in enumerate(zip(names, bands, strict=True), 1):
-            file.write(band.astype(np.float32), number)
-            file.set_band_description(number, name)
-            file.set_band_unit(number, unit)
+    with rasterio.MemoryFile() as memory:  # GDAL would only log a disk that fills as the file closes
+        with memory.open(crs=grid.crs, transform=grid.transform, **profile, **size) as file:
+            for number, (name, band) in enumerate(zip(names, bands, strict=True), 1):
+                file.write(band.astype(np.float32), number)
+                file.set_band_description(number, name)
+                file.set_band_unit(number, unit)
+        path.write_bytes(memory.getbuffer())
 
 
 def write_maps(
@@ -167,16 +169,18 @@ def _sketch(geography: Geography, elevation: np.ndarray) -> dict[str, Any]:
     import shapely
 
     grid = geography.grid
-    box = transformed_bounds(grid.bounds, grid.crs, DEGREES)
+    box, degrees = transformed_bounds(grid.bounds, grid.crs, DEGREES), DEGREES
+    if box[0] > box[2] or box[2] > 180:  # across the 180° meridian, longitudes run on past it
+        box, degrees = (box[0], box[1], box[2] % 360, box[3]), "+proj=longlat +datum=WGS84 +lon_wrap=180"
     stretch = 1 / math.cos(math.radians((box[1] + box[3]) / 2))
     step = max((box[2] - box[0]) / stretch, box[3] - box[1]) / min(SKETCH_SIDE, max(grid.shape))
-    target = covering(Grid(DEGREES, box[0], box[3], step * stretch, step, (1, 1)), box)
+    target = covering(Grid(degrees, box[0], box[3], step * stretch, step, (1, 1)), box)
     relief = regrid(elevation, grid, target, "average")
     x, y = target.centres(np.arange(target.shape[0]), np.arange(target.shape[1]))
     layers: dict[str, list] = {}
     for name, features in geography.layers.items():
         shapes: Any = (
-            to_crs(shapely.from_wkb([feature.shape for feature in features]), grid.crs, DEGREES) if features else []
+            to_crs(shapely.from_wkb([feature.shape for feature in features]), grid.crs, degrees) if features else []
         )
         layers[name] = [
             feature.attributes

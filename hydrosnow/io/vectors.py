@@ -1,6 +1,10 @@
 """Polygons from users' files, and features out to a GeoPackage."""
 
 import json
+import os
+import re
+import shutil
+import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +14,8 @@ import numpy as np
 
 from hydrosnow.errors import InputError
 from hydrosnow.io.geography import Feature, Grid
-from hydrosnow.io.rasters import crs_of_file, local_files
+from hydrosnow.io.rasters import crs_of_file, local_files, with_sidecars
+from hydrosnow.io.text import read_bytes
 
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3"}
 _JSON = (".geojson", ".json")
@@ -89,23 +94,28 @@ def _read_geojson(path: Path) -> tuple[np.ndarray, dict[str, np.ndarray], str]:
 
 
 def _read_with_gdal(path: Path) -> tuple[np.ndarray, dict[str, np.ndarray], str | None]:
+    """Read from a copy with a plain name, because pyogrio takes a `!` in a path as the way into an archive."""
     import pyogrio
     import shapely
 
-    try:
-        with path.open("rb") as file:  # GDAL picks its reader by content, and some of its readers go to the network
-            signature = _SIGNATURES.get(path.suffix.lower())
-            if signature is None or file.read(len(signature)) != signature:
-                raise InputError("the file is not in a known format.", _MEND, path)
-        layers = [name for name, kind in pyogrio.list_layers(path) if "Polygon" in str(kind) or kind == "Unknown"]
-        if len(layers) > 1 and "basin" not in layers:
-            raise InputError(f"it has several layers: {', '.join(layers)}.", "Save the one you mean alone.", path)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of ring order and measures, which do not matter here
-            meta, _, shapes, fields = pyogrio.raw.read(path, "basin" if "basin" in layers else (layers or [0])[0])
-        shapes = shapely.from_wkb([] if shapes is None else shapes, on_invalid="fix")
-    except (OSError, RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"the file cannot be read ({str(error).split('. ')[0]}).", _MEND, path) from None
+    signature = _SIGNATURES.get(path.suffix.lower())
+    # GDAL picks its reader by content, and some of its readers go to the network.
+    if signature is None or read_bytes(path, first=len(signature)) != signature:
+        raise InputError("the file is not in a known format.", _MEND, path)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of ring order and measures, which do not matter here
+        copy = Path(folder, re.sub(r"\W", "_", path.stem) + path.suffix.lower())
+        try:
+            for part in with_sidecars(path):
+                shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
+            layers = [name for name, kind in pyogrio.list_layers(copy) if "Polygon" in str(kind) or kind == "Unknown"]
+            if len(layers) > 1 and "basin" not in layers:
+                raise InputError(f"it has several layers: {', '.join(layers)}.", "Save the one you mean alone.", path)
+            meta, _, shapes, fields = pyogrio.raw.read(copy, "basin" if "basin" in layers else (layers or [0])[0])
+            shapes = shapely.from_wkb([] if shapes is None else shapes, on_invalid="fix")
+        except (OSError, RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
+            cause = str(error).split(". ")[0].replace(folder + os.sep, "")
+            raise InputError(f"the file cannot be read ({cause}).", _MEND, path) from None
     return shapes, dict(zip(meta["fields"], fields, strict=True)), meta["crs"]
 
 
@@ -121,7 +131,16 @@ def outlines(labels: np.ndarray, grid: Grid) -> dict[int, bytes]:
 
 
 def write_geopackage(path: Path, layers: Mapping[str, Sequence[Feature]], crs: str) -> None:
-    """Write each layer that has features, to a new file."""
+    """Write each layer that has features. GDAL gets a plain path; a failure to write is an OSError."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            _write_layers(Path(folder, "layers.gpkg"), layers, crs)
+        except RuntimeError as error:
+            raise OSError(str(error)) from error
+        shutil.copyfile(Path(folder, "layers.gpkg"), path)
+
+
+def _write_layers(path: Path, layers: Mapping[str, Sequence[Feature]], crs: str) -> None:
     import pyogrio
     import shapely
 
@@ -130,7 +149,7 @@ def write_geopackage(path: Path, layers: Mapping[str, Sequence[Feature]], crs: s
             continue
         columns = [np.array([feature.attributes[key] for feature in features]) for key in features[0].attributes]
         pyogrio.raw.write(
-            path.absolute(),
+            path,
             np.array([feature.shape for feature in features], object),
             [column.astype(object) if column.dtype.kind == "U" else column for column in columns],
             list(features[0].attributes),

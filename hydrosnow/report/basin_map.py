@@ -11,12 +11,12 @@ import numpy as np
 _RELIEF = [[0, "#a9c19a"], [0.3, "#d9d6ac"], [0.6, "#c2a582"], [0.85, "#a8968a"], [1, "#efebe7"]]
 _WATER, _ICE, _INK = "#1c5fa8", "rgba(178, 228, 247, 0.85)", "#2b2b2b"
 _MARKERS = {  # by kind: the legend's name, the symbol and the colour
-    "gauge": ("Gauge", "circle", "#d1362f"),
     "reservoir": ("Reservoir", "triangle-up", "#12355b"),
     "withdrawal": ("Withdrawal", "triangle-down", "#e08a00"),
     "return": ("Return", "square", "#2a9d6f"),
     "transfer": ("Transfer, from", "diamond", "#7b4ea3"),
     "transfer end": ("Transfer, to", "x", "#7b4ea3"),
+    "gauge": ("Gauge", "circle", "#d1362f"),  # last, to be drawn over a node at the same place
 }
 _RIVER_WIDTHS = ((0.0, 0.02, 0.8), (0.02, 0.15, 1.5), (0.15, math.inf, 2.4))  # shares of the basin, and pixels
 
@@ -93,7 +93,7 @@ def _points(features: list[dict[str, Any]], kind: str, areas: dict[str, float]) 
         "marker": {
             "symbol": symbol,
             "color": colour,
-            "size": 9 if kind == "gauge" else 12,
+            "size": 8 if kind == "gauge" else 14,
             "line": {"color": "white", "width": 1},
         },
     }

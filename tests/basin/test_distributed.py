@@ -140,9 +140,23 @@ def test_a_whole_dem_is_many_rivers_and_says_so(bowls):
     assert "not one basin" in bowls.notes.warnings[0]
 
 
+def test_a_fine_cell_counts_if_half_of_it_is_in_the_basin(bowls):
+    layout = bowls.build(outlet=None, layout="fine", cell_size="2 km")[0]  # x −3525 to 3525, y −3525 to 7525
+    assert len(layout.units) == 4 * 6
+    assert "Whole cells of this size make 96.1 km² of a basin of 77.9 km²" in bowls.notes.warnings[-1]
+
+
 def test_the_published_area_chooses_the_river(bowls):
     assert bowls.build(outlet=bowls.degrees(300, 2000))[0].area == pytest.approx(bowls.upper, rel=0.06)
     assert bowls.build(outlet=bowls.degrees(1200, -2600), area=32)[0].area == pytest.approx(32, rel=0.02)
+
+
+def test_a_gauge_near_a_confluence_is_warned_of(bowls):
+    def forked(x, y):
+        return np.where((np.abs(y) < 26) & (np.abs(x) < 2000), 1201 + 0.01 * np.abs(x), bowls.height(x, y))
+
+    bowls.build([{"name": "g", "location": bowls.degrees(0, 300)}], dem=bowls.raster("forked.tif", forked))
+    assert "Give its area" in bowls.notes.warnings[0]
 
 
 def test_nodes_are_placed_on_the_river(bowls):
@@ -155,6 +169,18 @@ def test_nodes_are_placed_on_the_river(bowls):
     pump = {"name": "pump", "kind": "transfer", "to": bowls.degrees(0, 2000), "flow": 1}
     with pytest.raises(InputError, match=r"basin\.yaml, node 'pump': water would run in a loop"):
         bowls.build(nodes=[pump])
+
+
+@pytest.mark.parametrize(("east", "areas"), [(1, [2]), (7, [1, 1])])
+def test_a_raster_of_ice_gives_patches_or_numbered_glaciers(bowls, east, areas):
+    ice = bowls.raster(
+        "ice.asc", lambda x, y: (np.abs(x - 25) < 1000) * (np.abs(y - 25) < 500) * np.where(x > 25, east, 1)
+    )
+    layout = bowls.build(glaciers=ice)[0]
+    shares = layout.glacier_shares
+    np.testing.assert_allclose(
+        np.bincount(shares.glacier, shares.share * layout.units.area[shares.unit]), areas, rtol=1e-3
+    )
 
 
 def test_land_cover_and_zones(bowls):
@@ -215,6 +241,7 @@ REFUSALS = {
     "empty or flat": lambda b: {"dem": b.raster("flat.tif", lambda x, y: 0 * x)},
     "not a local file": lambda b: {"dem": "/vsimem/dem.tif"},
     "this is not a local": lambda b: {"outline": "file://outline.shp"},
+    "look like percentages": lambda b: {"glaciers": b.raster("ice.tif", lambda x, y: (x / 10).clip(0, 100))},
     "does not exist": lambda b: {"glaciers": b.folder / "ice.shp"},
     "not a raster in a known format": lambda b: {"dem": _text(b, "virtual.tif", '<VRTDataset rasterXSize="1"/>')},
     "not in a known format": lambda b: {"outline": _text(b, "virtual.shp", "<OGRVRTDataSource/>")},

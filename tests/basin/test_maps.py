@@ -64,13 +64,15 @@ def test_the_geography_is_written_and_drawn(bowls):
     nodes = [{"name": "canal", "kind": "transfer", "location": name, "to": "lower", "flow": 1}]
     layout, network = bowls.build(gauges, nodes)
     package = write_geography(layout, network, bowls.folder)[0]
+    (awkward := bowls.folder / "¡año [1]!").mkdir()
+    outline = write_geography(layout, network, awkward)[0]
     assert pyogrio.list_layers(package)[:, 0].tolist() == ["basin", "subbasins", "rivers", "points"]
     meta, _, shapes, (_, area, _) = pyogrio.raw.read(package, "subbasins")
     assert meta["crs"] == bowls.crs
     np.testing.assert_allclose(shapely.area(shapely.from_wkb(shapes)) / 1e6, area, rtol=1e-3)
     assert sorted(area) == pytest.approx([bowls.upper, bowls.area - bowls.upper], rel=0.03)
     assert sampled(bowls.folder / "elevation.tif", bowls.degrees(1000, 0)) == 1550
-    assert bowls.build(outline=package, outlet=None)[0].area == pytest.approx(layout.area)
+    assert bowls.build(outline=outline, outlet=None)[0].area == pytest.approx(layout.area)
 
     traces = {
         trace.get("name"): trace for trace in json.loads(json.dumps(figure(bowls.folder), allow_nan=False))["data"]

@@ -191,7 +191,7 @@ def test_a_monthly_flow_follows_the_calendar():
 
 def test_a_series_is_read_and_a_gap_refused(tmp_path):
     (tmp_path / "canal.csv").write_text("date,flow (l/s)\n2001-01-01,500\n2001-01-02,2500\n")
-    flow = {"file": tmp_path / "canal.csv"}
+    flow = str(tmp_path / "canal.csv")
     assert operated([2, 2], kind="withdrawal", flow=flow)["river"] == [1.5, 0]
     with pytest.raises(InputError, match="first on 2001-01-03"):
         operated([2, 2, 2], kind="withdrawal", flow=flow)
