@@ -32,7 +32,7 @@ Part = dict[str, np.ndarray]  # days, values, aqua, and the names of the layers 
 
 def files_between(archive: Archive, first: np.datetime64, last: np.datetime64) -> list[Path]:
     """Those that may hold one of these days."""
-    start, end = first.item() - timedelta(EIGHT_DAYS.days - 1), last.item()
+    start, end = (day.astype(date) for day in (first - (EIGHT_DAYS.days - 1), last))
     return [path for path, day in archive.days.items() if day is None or start <= day <= end]
 
 
@@ -61,12 +61,18 @@ def read_cube(
     if len(seen.days):
         notes.read.append(
             f"{archive.place.name}: {', '.join(reached)} from {len(files):,} file(s), on {len(seen.days):,} day(s) "
-            f"from {seen.days[0]} to {seen.days[-1]}; {np.isnan(seen.values).mean():.0%} is cloud, night or fill."
+            f"from {seen.days[0]} to {seen.days[-1]}; {_hidden(seen):.0%} is cloud, night or fill."
         )
     if any(EIGHT_DAYS.layer in name for name in reached):
-        day = "last" if causal else "fifth"
-        notes.assumed.append(f"An eight-day map stands for its {day} day. It shows the most snow of the eight.")
+        which = "last" if causal else "fifth"
+        notes.assumed.append(f"An eight-day map stands for its {which} day. It shows the most snow of the eight.")
     return seen
+
+
+def _hidden(seen: Seen) -> float:
+    """Of the pixels that are ever seen."""
+    gaps = np.isnan(seen.values).mean(axis=0)
+    return float(gaps[gaps < 1].mean()) if (gaps < 1).any() else 1.0
 
 
 def _joined(parts: list[Part], pixels: int) -> Seen:

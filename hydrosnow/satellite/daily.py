@@ -100,14 +100,15 @@ def daily_values(
     source = given or (config.snow_cover if quantity == "albedo" else None)
     if source is None:
         return None
-    span, places = tuple(cover.days[[0, -1]].to_numpy().astype("M8[D]")), cover.places
+    days, places = cover.days.to_numpy().astype("M8[D]"), cover.places
+    span = (days[0], days[-1])
     images, _ = list_files(source.file)
     if not given:
         archive = Archive(source, images, quantity, named_only=True)
         if places.grid is None or not archive.files:
             return None
         seen = read_cube(archive, sampler_of(places), *span, notes, cover.causal)
-        return seen and seen.daily(*span)
+        return None if seen is None else seen.daily(*span)
     if images and places.grid is not None:
         archive = Archive(source, images, quantity)
         if not archive.files:

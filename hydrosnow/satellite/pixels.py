@@ -67,10 +67,6 @@ def _working_grid(image: Grid, dem: Grid, layout: Layout) -> Grid:
         longitude, latitude = layout.units.longitude.mean(), layout.units.latitude.mean()
         zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)
         image = Grid(named_crs(str(zone)), 0.0, 0.0, float(round(size)), float(round(size)), (1, 1))
-    # Files of one grid differ in their last digits, which must not change the cache's key.
-    image = replace(
-        image, **{key: float(f"{getattr(image, key):.12g}") for key in ("west", "north", "width", "height")}
-    )
     return covering(image, transformed_bounds(dem.bounds, dem.crs, image.crs))
 
 

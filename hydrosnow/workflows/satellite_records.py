@@ -161,8 +161,8 @@ def cover_record(basin: Basin, notes: Notes) -> CoverRecord | None:
     view, steps = BandView(layout, places), overpass_steps(timeline, seen.days)
     screened = false_snow(seen.values, seen.days, places, basin.centre[0], causal=False)
     if screened.any():
-        notes.filled.append(f"{screened.mean():.2%} of the snow cover was taken for false snow, and set to 0.")
-    observed = view.observe(np.where(screened, 0, seen.values))
+        notes.filled.append(f"{screened.mean():.2%} of the snow cover was taken for false snow, and is not scored.")
+    observed = view.observe(np.where(screened, np.nan, seen.values))
     kept = ~np.isnan(observed).all(axis=1) & (steps >= 0) & (steps < timeline.count)
     if not kept.any():
         notes.warnings.append(f"satellite.snow_cover shows nothing from {first} to {last}, so the cover is not scored.")
