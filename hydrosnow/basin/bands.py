@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrosnow.config.basin import BasinConfig
 from hydrosnow.errors import InputError
-from hydrosnow.io.tables import Table, read_table
+from hydrosnow.io.tables import read_table
 from hydrosnow.notes import Notes
 
 BAND_HEIGHT = 200.0  # m, unless the basin file says otherwise
@@ -19,6 +19,7 @@ _TOP = ("elevation_max", "max_elevation", "z_max", "max", "top", "upper", "cota_
 _AREA = ("area", "superficie")
 _SHARE = ("fraction", "area_fraction", "share", "a_rel", "relative_area")
 _ICE = ("glacier_area", "ice_area", "area_glaciar", "area_glacier")
+_THICKNESS = ("ice_thickness", "glacier_thickness")
 _PERCENTILE = ("percentile", "percentil", "quantile", "percent", "cumulative_area", "area_below", "area_above")
 _METRES = {"m": 1.0, "masl": 1.0, "msnm": 1.0, "km": 1000.0, "ft": 0.3048}
 _SQUARE_KILOMETRES = {"km2": 1.0, "m2": 1e-6, "ha": 0.01, "mi2": 2.589988}
@@ -32,6 +33,7 @@ class Bands:
     elevation: np.ndarray  # m
     area: np.ndarray  # km², ice included
     ice: np.ndarray  # km²
+    thickness: np.ndarray | None = None  # m, the mean over a band's ice; NaN where it has none
 
 
 class _Columns:
@@ -41,8 +43,10 @@ class _Columns:
         self.path, self.table = path, read_table(path, notes=notes)
         self.used: list[str] = []
 
-    def get(self, names: tuple[str, ...], units: dict[str, float], low: float, high: float) -> np.ndarray | None:
-        table: Table = self.table
+    def get(
+        self, names: tuple[str, ...], units: dict[str, float], low: float, high: float, needed: np.ndarray | bool = True
+    ) -> np.ndarray | None:
+        table = self.table
         column = table.find(*names)
         unit = table.unit(column) if column is not None else None
         for suffix in units if column is None else ():
@@ -57,7 +61,7 @@ class _Columns:
             raise InputError(f"the unit '{unit}' is not known here.", mend, self.path, f"column '{column}'")
         values = table.numbers(column) * units.get(spelt, 1.0)
         self.used.append(column)
-        for row in np.flatnonzero(~((values >= low) & (values <= high)))[:1]:
+        for row in np.flatnonzero(needed & ~((values >= low) & (values <= high)))[:1]:
             cause = "the value is missing." if np.isnan(values[row]) else f"{values[row]:g} is not possible."
             mend = f"Give a number from {low:g} to {high:g}" + (f" {next(iter(units))}" if units else "")
             mend += ", or name another unit in the header." if units else "."
@@ -131,7 +135,14 @@ def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: _Column
         raise InputError(cause, "Check the units, or name the column fraction if it holds shares.", path)
     if abs(scale - 1) > 1e-6:
         notes.assumed.append(f"The bands' {area.sum():,.1f} km² were scaled to basin.area, {config.area:g} km².")
-    return Bands(elevation, area * scale, ice * scale)
+    thickness = columns.get(_THICKNESS, _METRES, 0.001, 5000, needed=ice > 0)
+    if thickness is not None and not ice.any() and np.any(thickness > 0):
+        raise InputError(
+            "the table gives the ice's thickness, but no band has ice.", "Add a column glacier_area.", path
+        )
+    return Bands(
+        elevation, area * scale, ice * scale, None if thickness is None else np.where(ice > 0, thickness, np.nan)
+    )
 
 
 def _ice(area: np.ndarray, columns: _Columns, notes: Notes) -> np.ndarray:
@@ -187,4 +198,7 @@ def _recut(classes: Bands, bottom: np.ndarray, top: np.ndarray, config: BasinCon
     area = share @ classes.area
     kept = area > 1e-9 * area.sum()
     moment = (share * (classes.elevation + (low + high - bottom - top) / 2)) @ classes.area
-    return Bands(moment[kept] / area[kept], area[kept], (share @ classes.ice)[kept])
+    ice, thickness = (share @ classes.ice)[kept], None
+    if classes.thickness is not None:
+        thickness = (share @ np.nan_to_num(classes.thickness * classes.ice))[kept] / np.where(ice > 0, ice, np.nan)
+    return Bands(moment[kept] / area[kept], area[kept], ice, thickness)

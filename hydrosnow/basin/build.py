@@ -79,7 +79,7 @@ def _flow_length(config: BasinConfig, area: float, notes: Notes) -> float:
 def _band_units(bands: Bands, latitude: float, longitude: float) -> Units:
     areas = np.column_stack([bands.area - bands.ice, bands.ice])
     band, cover = (np.ascontiguousarray(index) for index in np.nonzero(areas > 1e-12 * bands.area[:, None]))
-    count = len(band)
+    count, thickness = len(band), np.nan if bands.thickness is None else bands.thickness[band]
     return Units(
         elevation=bands.elevation[band].astype(float),
         area=areas[band, cover],
@@ -94,7 +94,7 @@ def _band_units(bands: Bands, latitude: float, longitude: float) -> Units:
         slope=np.zeros(count),
         aspect=np.zeros(count),
         sky_view=np.ones(count),
-        ice_thickness=np.full(count, np.nan),
+        ice_thickness=np.where(cover == 1, thickness, np.nan),
     )
 
 

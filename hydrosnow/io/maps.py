@@ -47,15 +47,18 @@ def on_map(layout: Land, values_by_unit: np.ndarray) -> np.ndarray:
 
 
 def on_cells(layout: Land, values_by_unit: np.ndarray) -> np.ndarray:
-    """Likewise on `geography.cell_grid`: the mean over the basin's part of each cell. Sub-basins give `on_map`."""
+    """Likewise on `geography.cell_grid`: each cell's mean over its units that have a value. Other layouts: `on_map`."""
     geography, units = _geography(layout), layout.units
     if geography.layout != "grid":
         return on_map(layout, values_by_unit)
     assert geography.cell_grid and geography.cell_row is not None and geography.cell_column is not None
     shape, values = geography.cell_grid.shape, np.asarray(values_by_unit)
     cell = np.ravel_multi_index((geography.cell_row, geography.cell_column), shape)[units.cell]
-    area = np.bincount(cell, units.area, math.prod(shape))
-    sums = [np.bincount(cell, row * units.area, len(area)) for row in values.reshape(-1, len(units))]
+    rows = values.reshape(-1, len(units))
+    sums, area = (
+        np.array([np.bincount(cell, row * units.area, math.prod(shape)) for row in part])
+        for part in (np.nan_to_num(rows), ~np.isnan(rows))
+    )
     return (sums / np.where(area > 0, area, np.nan)).astype(np.float32).reshape(*values.shape[:-1], *shape)
 
 
@@ -101,7 +104,12 @@ def write_maps(
 def _mean_over_time(spool: Spool) -> np.ndarray:
     slots, units = spool.shape
     rows = max(CHUNK // units, 1)
-    return np.sum([spool.read(at, at + rows).sum(axis=0, dtype=float) for at in range(0, slots, rows)], axis=0) / slots
+    total, count = np.zeros(units), np.zeros(units)
+    for first in range(0, slots, rows):
+        values = spool.read(first, first + rows)
+        total += np.nansum(values, axis=0, dtype=float)
+        count += np.count_nonzero(~np.isnan(values), axis=0)
+    return total / np.where(count > 0, count, np.nan)
 
 
 def _write_netcdf(path: Path, layout: Land, spools: Mapping[str, Spool], times: pd.DatetimeIndex) -> None:

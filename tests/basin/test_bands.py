@@ -48,6 +48,14 @@ def test_ground_slides_to_the_next_lower_band_by_area(tmp_path):
     ]
 
 
+def test_ice_thickness_goes_to_the_glacier_units_and_keeps_its_volume(tmp_path):
+    text = "z_min,z_max,area,glacier_area,ice_thickness\n0,100,9,0,\n100,200,5,1,20\n200,300,4,3,60\n"
+    np.testing.assert_array_equal(build(tmp_path, text)[0].units.ice_thickness, [np.nan, np.nan, 20, np.nan, 60])
+    np.testing.assert_allclose(build(tmp_path, text, "hypsometry", band_count=1)[0].units.ice_thickness, [np.nan, 50])
+    with pytest.raises(InputError, match="line 3, column 'ice_thickness': the value is missing"):
+        build(tmp_path, text.replace(",20\n", ",\n"))
+
+
 def test_the_flow_length_is_given_or_follows_hacks_law(tmp_path):
     assert build(tmp_path, CLEAN, flow_length=12)[1].inlets.length[0] == 12_000
     miles = 1.4 * (62 / 2.59) ** 0.6

@@ -53,9 +53,10 @@ def test_maps_open_in_the_right_place_in_gdal(bowls, keys, tolerance):
 
 def test_many_times_make_one_geotiff_band_of_their_mean(bowls):
     layout, _ = bowls.build(layout="grid", cell_size="2 km")
-    write_maps(layout, *spooled(np.outer(np.arange(31), np.ones(len(layout.units)))), bowls.folder)
+    write_maps(layout, *spooled(np.outer([*range(31), np.nan], np.ones(len(layout.units)))), bowls.folder)
     assert sampled(bowls.folder / "map_swe.tif", bowls.degrees(500, 0)).tolist() == [15]
-    assert np.nanmax(np.abs(on_cells(layout, np.full(len(layout.units), 7.0)) - 7)) < 1e-5
+    means = on_cells(layout, np.where(layout.units.band == 0, 7.0, np.nan))
+    assert means[~np.isnan(means)].tolist() == [7] * (layout.units.cell.max() + 1)
 
 
 def test_the_geography_is_written_and_drawn(bowls):
