@@ -45,8 +45,15 @@ def nothing(block: Block, now: Now) -> None:
     """In place of a process that a scheme does not have."""
 
 
+@process
+def no_exchange(blocks: Any, links: Any, members: int, days: float) -> None:
+    """In place of a scheme's own exchange between neighbours."""
+
+
 @cache
-def time_loop(air: Process, phase: Process, canopy: Process, snow: Process, soil: Process) -> Process:
+def time_loop(
+    air: Process, phase: Process, canopy: Process, snow: Process, soil: Process, exchange: Process
+) -> Process:
     """The kernel for one pair of schemes. It takes some blocks through some steps, a stretch at a time.
 
     A stretch ends where the clock couples the units. Given no paths, it leaves that coupling to the caller.
@@ -58,12 +65,13 @@ def time_loop(air: Process, phase: Process, canopy: Process, snow: Process, soil
         feeds, taps, series = weather
         tallies, shares, totals = sums
         taped, slots, tape_weights, tape, first_block = recording
-        paths, cargo, members = sliding
+        paths, cargo, links, members = sliding
         scratch = np.empty(LANES)
         first = 0
         while first < len(clock):
             if clock[first].coupling_days > 0:
                 slide(blocks, rows, paths, cargo, members, clock[first].coupling_days)
+                exchange(blocks, links, members, clock[first].coupling_days)
             stop = first + 1
             while stop < len(clock) and clock[stop].coupling_days == 0:
                 stop += 1
@@ -96,7 +104,13 @@ def time_loop(air: Process, phase: Process, canopy: Process, snow: Process, soil
     return cached(advance)
 
 
-@cached
-def slide_between_stretches(blocks: Any, rows: Any, paths: Any, cargo: Any, members: int, days: float) -> None:
+@cache
+def coupling(exchange: Process) -> Process:
     """The coupling on its own, for blocks that are shared out among threads."""
-    slide(blocks, rows, paths, cargo, members, days)
+
+    def couple(blocks: Any, rows: Any, sliding: Any, days: float) -> None:
+        paths, cargo, links, members = sliding
+        slide(blocks, rows, paths, cargo, members, days)
+        exchange(blocks, links, members, days)
+
+    return cached(couple)

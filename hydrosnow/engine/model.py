@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrosnow.engine import canopy, schemes
 from hydrosnow.engine.blocks import block_type
-from hydrosnow.engine.loop import nothing, time_loop
+from hydrosnow.engine.loop import coupling, no_exchange, nothing, time_loop
 from hydrosnow.engine.scheme import Ledger, Needs, Setting
 from hydrosnow.engine.schemes import atmosphere, shared
 from hydrosnow.engine.weather import Weather
@@ -55,7 +55,9 @@ class Model:
             shared.SWITCHES + tuple(self.switches),
         )
         air = estimate_weather if has_air else nothing
-        self.advance = time_loop(air, phase, soil.before_snow or nothing, snow.step, soil.step)
+        exchange, self.links = snow.exchange or no_exchange, snow.links(setting)
+        self.advance = time_loop(air, phase, soil.before_snow or nothing, snow.step, soil.step, exchange)
+        self.couple = coupling(exchange)
 
 
 def _extended(clock: np.ndarray, needs: Sequence[Needs]) -> np.ndarray:

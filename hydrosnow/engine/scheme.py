@@ -13,6 +13,8 @@ from hydrosnow.forcing.fields import Field, Forcing
 from hydrosnow.notes import Notes
 
 Parameter = Callable[[str], np.ndarray]  # by name, as (units or 1, members)
+# Two neighbours: the receiver's mm for one of the donor's, the drift's share for each metre, and 1 / distance².
+LINK = np.dtype([("donor", "i4"), ("receiver", "i4"), ("gain", "f8"), ("drifting", "f4"), ("conducting", "f4")])
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Setting:
     clock: np.ndarray
     options: ModelConfig
     point: bool = False  # the land is one spot, such as a snow pillow
+
+    @property
+    def fine(self) -> bool:
+        """Whether each unit is a cell of a fine grid."""
+        return self.layout.geography is not None and self.layout.geography.layout == "fine"
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,9 @@ class Scheme:
     ledgers: Mapping[str, Ledger] = field(default_factory=dict)  # beyond the one for water
     uses_atmosphere: bool = False  # the loop first fills the fields of `schemes/atmosphere.py`
     phase: Callable[[Any, Any], None] | None = None  # a snow's process that fills `snowfall`, ahead of any canopy
+    # A snow's process of (blocks, links, members, days) between stretches, and its links between units.
+    exchange: Callable[[Any, Any, int, float], None] | None = None
+    links: Callable[[Setting], np.ndarray] = lambda _: np.zeros(0, LINK)
 
 
 def names(text: str) -> tuple[str, ...]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from hydrosnow.engine.blocks import Lanes
 from hydrosnow.engine.collect import Collector, Sums
-from hydrosnow.engine.loop import slide_between_stretches
 from hydrosnow.engine.members import Members
 from hydrosnow.engine.model import Model
 from hydrosnow.engine.sliding import plan_slides
@@ -55,7 +54,11 @@ class Simulation:
         for prepare in model.preparations:
             prepare(lanes, parameter, model.setting)
         self._feeds, self._taps = model.weather.connect(lanes, parameter, members.trace)
-        self._paths, self._cargo = plan_slides(lanes, layout, model.snow.sliding, model.ledgers)
+        paths, cargo = plan_slides(lanes, model.setting, model.snow.sliding, model.ledgers)
+        links = model.links.copy()
+        links["donor"], links["receiver"] = lanes.index[links["donor"], 0], lanes.index[links["receiver"], 0]
+        self._coupling = paths, cargo, links, len(members)
+        self._no_coupling = paths[:0], cargo, links[:0], len(members)
         self.collector = Collector(lanes, sums)
         self._open_ledgers()
 
@@ -76,7 +79,7 @@ class Simulation:
         tape = np.zeros((recording.slots.max(initial=-1) + 1, blocks, len(recording.fields), LANES))
         totals = np.zeros((steps, self.collector.width))
         if blocks <= TASK_BLOCKS:
-            self._run(slice(0, blocks), slice(0, steps), totals, recording, tape, self._paths)
+            self._run(slice(0, blocks), slice(0, steps), totals, recording, tape, self._coupling)
         else:
             self._run_in_tasks(totals, recording, tape, pool.map if pool else map)
         self.step = stop
@@ -109,7 +112,7 @@ class Simulation:
             self.lanes[ledger.net] = 0.0
 
     def _run(
-        self, blocks: slice, steps: slice, totals: np.ndarray, recording: Recording, tape: np.ndarray, paths: np.ndarray
+        self, blocks: slice, steps: slice, totals: np.ndarray, recording: Recording, tape: np.ndarray, coupling: tuple
     ) -> None:
         lanes, collector = self.lanes, self.collector
         times = slice(self.step + steps.start, self.step + steps.stop)
@@ -118,7 +121,7 @@ class Simulation:
             (self._feeds, self._taps[blocks], self.model.weather.series[times]),
             (collector.tallies, collector.shares[blocks], totals),
             (lanes.rows_of(recording.fields), recording.slots[steps], recording.weights[steps], tape, blocks.start),
-            (paths, self._cargo, len(self.members)),
+            coupling,
             self.model.clock[times],
         )
 
@@ -129,12 +132,11 @@ class Simulation:
         edges = np.linspace(0, len(lanes.blocks), tasks + 1).astype(int).tolist()
         for first, stop in pairwise(sorted({0, *np.flatnonzero(coupling).tolist(), len(totals)})):
             if coupling[first]:
-                members = len(self.members)
-                slide_between_stretches(lanes.blocks, lanes.rows, self._paths, self._cargo, members, coupling[first])
+                self.model.couple(lanes.blocks, lanes.rows, self._coupling, coupling[first])
 
             def task(blocks: tuple[int, int], steps: slice = slice(first, stop)) -> np.ndarray:
                 part = np.zeros_like(totals[steps])
-                self._run(slice(*blocks), steps, part, recording, tape, self._paths[:0])
+                self._run(slice(*blocks), steps, part, recording, tape, self._no_coupling)
                 return part
 
             for part in each(task, pairwise(edges)):

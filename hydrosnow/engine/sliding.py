@@ -6,24 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from hydrosnow.basin.layout import Layout
 from hydrosnow.engine.blocks import Lanes
-from hydrosnow.engine.scheme import Ledger
+from hydrosnow.engine.scheme import Ledger, Setting
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.lanes import LANES
 
-SLIDING_DAYS = 30.0  # the e-folding time of the excess
+SLIDING_DAYS, AVALANCHE_DAYS = 30.0, 1.0  # the e-folding times of the excess, on gentle and on steep ground
+STEEP = 25.0  # degrees
+SETTLED_DENSITY = 300.0  # kg/m³
 NO_ROW = TO_ICE = -1
 # A path between the first members' lanes; `gain` is the receiver's mm for one of the donor's.
-PATH = np.dtype([("donor", "i8"), ("receiver", "i8"), ("gain", "f8"), ("last", "i8")])
+PATH = np.dtype([("donor", "i8"), ("receiver", "i8"), ("gain", "f8"), ("last", "i4"), ("steep", "i4")])
 # An amount that moves, the ledger that books it, and the store that takes it when snow turns to ice.
 CARGO = np.dtype([("row", "i8"), ("ledger", "i8"), ("ice", "i8")])
 
 
+def slope_holding(setting: Setting) -> np.ndarray:
+    """The mm of snow that each steep cell of a fine grid holds, and infinity elsewhere.
+
+    The depth falls with the square of the slope, from 3.5 m at 30° to 0.9 m at 60° (after Bernhardt and Schulz 2010).
+    """
+    units = setting.layout.units
+    steep = (units.slope > STEEP) & ~units.glacier & (setting.fine and setting.options.terrain.avalanches)
+    return np.where(steep, SETTLED_DENSITY * 3178 / np.maximum(units.slope, STEEP) ** 2, np.inf)
+
+
 def plan_slides(
-    lanes: Lanes, layout: Layout, sliding: Iterable[str], ledgers: Mapping[str, Ledger]
+    lanes: Lanes, setting: Setting, sliding: Iterable[str], ledgers: Mapping[str, Ledger]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The paths, highest donor first and the glaciers last, and the cargo."""
+    layout = setting.layout
     slides, area, lane = layout.slides, layout.units.area, lanes.index[:, 0]
     glaciers = np.flatnonzero(layout.units.glacier)
     paths = np.zeros(len(slides.donor) + len(glaciers), PATH)
@@ -32,13 +44,15 @@ def plan_slides(
     if len(slides.donor):
         paths["receiver"][: len(slides.donor)] = lane[slides.receiver]
         paths["gain"][: len(slides.donor)] = slides.share * area[slides.donor] / area[slides.receiver]
+        paths["steep"][: len(slides.donor)] = np.isfinite(slope_holding(setting))[slides.donor]
     paths["last"] = np.diff(paths["donor"], append=-1) != 0
 
     booked = {store: lanes.row(ledger.net) for ledger in ledgers.values() for store in ledger.stores}
     water = ledgers["water"].stores
     cargo = [
-        (lanes.row(name), booked.get(name, NO_ROW), lanes.row("ice") if name in water else NO_ROW)
+        (lanes.row(name) + layer, booked.get(name, NO_ROW), lanes.row("ice") if name in water else NO_ROW)
         for name in (*sliding, "swe")
+        for layer in range(lanes.blocks[name][0].size // LANES)
     ]
     return paths, np.array(cargo, CARGO)
 
@@ -46,9 +60,10 @@ def plan_slides(
 @process
 def slide(blocks: Any, rows: Any, paths: Any, cargo: Any, members: int, days: float) -> None:
     """Move a share of each donor's snow above its `holding` (mm), as `days` of sliding would."""
-    leaving = -math.expm1(-days / SLIDING_DAYS)
+    slowly, quickly = -math.expm1(-days / SLIDING_DAYS), -math.expm1(-days / AVALANCHE_DAYS)
     for number in range(len(paths)):
         path = paths[number]
+        leaving = quickly if path.steep else slowly
         for member in range(members):
             block, i = divmod(np.uint64(path.donor + member), np.uint64(LANES))
             swe, holding = blocks[block].swe[i], blocks[block].holding[i]

@@ -96,7 +96,7 @@ def clear_transmissivity(sun_height: float, pressure: float, vapour_pressure: fl
 
 @process
 def light_from_range(daily_range: float, usual_range: float, wet: float) -> float:
-    """Shortwave over the clear sky's, from the day's range of temperature, the month's, and how wet the day is (0 to 1).
+    """Shortwave over the clear sky's, from the day's range of temperature, the month's, and wetness (0 to 1).
 
     Thornton and Running (1999), with their cut of a quarter on wet days.
     """

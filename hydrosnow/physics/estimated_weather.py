@@ -130,7 +130,7 @@ def _cloud_in_the_dark(relative_humidity: float, wetness: float) -> float:
 
 @process
 def _cloud_by_day(block: Block, now: Now) -> None:
-    """Light tells of cloud while the sun is well up. Through the night, the evening's cloud yields to the humidity's."""
+    """Light tells of cloud while the sun is well up. At night, the evening's cloud yields to the humidity's."""
     by_sunshine, hours_up = block.cloud_source == SUNSHINE, max(24 * now.days * now.daylight, 1e-9)
     # A long step's mean light is low although its sun may stand high.
     peak, fading = 1 / max(now.daylight, 1e-9), min(now.days / CLOUD_MEMORY_DAYS, 1.0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrosnow.engine.blocks import Lanes
 from hydrosnow.engine.scheme import Needs, Parameter, Setting, names
+from hydrosnow.engine.sliding import slope_holding
 from hydrosnow.errors import InputError
 from hydrosnow.forcing.fields import Field, Forcing
 from hydrosnow.notes import Notes
@@ -35,7 +36,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
     """Precipitation, temperature, and snowfall where the forcing's own applies."""
     fields, layout = setting.forcing.fields, setting.layout
     weather = {name: fields[name] for name in ("precipitation", "temperature")}
-    if "snowfall" in fields and _largest_rise(fields["snowfall"], setting) <= SAME_HEIGHT:
+    if snowfall_given(setting):
         weather["snowfall"] = fields["snowfall"]
     elif "snowfall" in fields:
         notes.assumed.append(
@@ -56,6 +57,12 @@ def needs(setting: Setting, notes: Notes) -> Needs:
     return Needs(weather, {"snowfall_given": "snowfall" in weather}, tuple(used))
 
 
+def snowfall_given(setting: Setting) -> bool:
+    """Whether the forcing's own split into rain and snow holds for every unit."""
+    fields = setting.forcing.fields
+    return "snowfall" in fields and _largest_rise(fields["snowfall"], setting) <= SAME_HEIGHT
+
+
 def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     """The glaciers' constants, and how much snow each unit holds."""
     glacier = setting.layout.units.glacier[:, None]
@@ -63,7 +70,8 @@ def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     lanes["extent"] = 1.0  # a lane's area over its unit's, which moves with the glaciers
     lanes.blocks["has_glacier"] = lanes.blocks["glacier"].any(axis=1)
     lanes.blocks["has_ground"] = ~lanes.blocks["glacier"].all(axis=1)
-    lanes["holding"] = np.where(glacier, parameter("firn_limit"), parameter("snow_holding"))
+    on_ground = np.minimum(parameter("snow_holding"), slope_holding(setting)[:, None])
+    lanes["holding"] = np.where(glacier, parameter("firn_limit"), on_ground)
     lanes["snow_release"] = release_shares(parameter("glacier_snow_time"), setting.forcing.timeline.days)
     lanes["ice_release"] = release_shares(parameter("glacier_ice_time"), setting.forcing.timeline.days)
 

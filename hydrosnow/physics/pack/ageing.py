@@ -1,0 +1,120 @@
+"""New snow, and how it darkens and settles."""
+
+import math
+
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.fastmath import clip, exp, power
+from hydrosnow.physics.lanes import LANES, TINY, Block, Now
+from hydrosnow.physics.pack.layers import ICE_HEAT, LAYERS, TOP, layer_temperature, pack_depth, pack_heat
+
+DECAY, CURVES, SEASONAL = range(3)  # kinds of albedo
+GRAVITY = 9.81  # m/s²
+DENSEST = 830.0  # kg/m³, at which firn closes to ice
+CURVE_START = 0.85
+RECENT = 30.0  # mm of snow that lie evenly; more than that has been drifted like the rest
+INCH = 0.0254  # m
+
+
+@process
+def new_snow_density(temperature: float, wind: float) -> float:
+    """kg/m³ from °C and m/s (Pahaut 1976, as in Vionnet et al. 2012, eq. 1)."""
+    return max(109 + 6 * min(temperature, 2.0) + 26 * math.sqrt(wind), 50.0)
+
+
+@process
+def anderson_crawford_density(temperature: float) -> float:
+    """kg/m³ of new snow, from °C (Anderson and Crawford 1964)."""
+    fahrenheit = max(1.8 * temperature + 32, 0.0)
+    return 50 + 0.1 * fahrenheit * fahrenheit
+
+
+@process
+def anderson_crawford_shrinking(snowfall: float, swe: float, depth: float) -> float:
+    """The share of its depth (m) that a pack loses under a snowfall (both in mm; Anderson and Crawford 1964)."""
+    return snowfall / (swe + TINY) * power(depth / (10 * INCH), 0.35)
+
+
+@process
+def settling_rate(density: float, temperature: float, load: float, wet: bool, viscosity: float) -> float:
+    """1/s, by the load (kg/m²) and by the rounding of new crystals (Anderson 1976, with Boone's 2002 constants)."""
+    creep = GRAVITY * load / viscosity * exp(temperature / 12.4 - density / 55.6)
+    rounding = 2.8e-6 * exp(temperature / 23.8 - 0.046 * max(density - 150, 0.0))
+    return (creep + rounding) * (2.0 if wet else 1.0)
+
+
+@process
+def albedo_curve(age: float, base: float, exponent: float) -> float:
+    """The Corps of Engineers' curves as VIC has them, by days since snowfall."""
+    return CURVE_START * power(base, power(age, exponent))
+
+
+@process
+def add_snowfall(block: Block) -> None:
+    """Onto the top layer, somewhat colder than the air (Valck and Vargas 2003)."""
+    by_study = block.anderson_crawford
+    if by_study:
+        for i in range(LANES):
+            shrinking = anderson_crawford_shrinking(block.snowfall[i], block.swe[i], pack_depth(block, i))
+            for k in range(LAYERS):
+                block.layer_depth[k, i] /= 1 + shrinking  # the same for a small fall, and never below zero
+    for i in range(LANES):
+        snowfall, temperature = block.snowfall[i], block.temperature[i]
+        usual = block.new_snow_factor[i] * new_snow_density(temperature, block.wind[i])
+        cold = ICE_HEAT * snowfall * min(temperature - block.precipitation_cooling[i], 0.0)
+        block.layer_mass[TOP, i] += snowfall
+        block.layer_depth[TOP, i] += snowfall / (anderson_crawford_density(temperature) if by_study else usual)
+        block.layer_heat[TOP, i] += cold
+        block.net_energy[i] += cold
+        block.swe[i] += snowfall
+        block.recent_snow[i] = min(block.recent_snow[i] + snowfall, RECENT)
+        block.peak_swe[i] = max(block.peak_swe[i], block.swe[i])
+
+
+@process
+def settle(block: Block, now: Now) -> None:
+    """Each layer bears the snow above its middle."""
+    seconds = 0.0 if block.anderson_crawford else now.days * 86400
+    for i in range(LANES):
+        block.load[i] = 0.0
+    for k in range(LAYERS):
+        for i in range(LANES):
+            mass, heat, depth = block.layer_mass[k, i], block.layer_heat[k, i], block.layer_depth[k, i]
+            load = (block.load[i] + 0.5 * mass) / max(block.snow_cover[i], 0.05)
+            density, temperature = min(mass / (depth + TINY), DENSEST), layer_temperature(mass, heat)
+            rate = settling_rate(density, temperature, load, heat > 0, block.snow_viscosity[i])
+            block.layer_depth[k, i] = max(depth / (1 + rate * seconds), mass / DENSEST)
+            block.load[i] += mass
+
+
+@process
+def age_surface(block: Block, now: Now) -> None:
+    """The snow's albedo for this step. Thin snow lets the ground show through."""
+    days = now.days
+    if block.albedo_kind == DECAY:
+        _decay_albedo(block, days)
+    elif block.albedo_kind == CURVES:
+        cold_base, melting_base = block.cold_base, block.melting_base
+        for i in range(LANES):
+            age = block.snow_age[i] * max(1 - block.snowfall[i] / block.albedo_refresh[i], 0.0)
+            ripe = pack_heat(block, i) > 0
+            block.albedo[i] = albedo_curve(age, melting_base if ripe else cold_base, 0.46 if ripe else 0.58)
+            block.snow_age[i] = age + days
+    else:
+        albedo = now.seasonal_albedo
+        for i in range(LANES):
+            block.albedo[i] = albedo
+    for i in range(LANES):
+        depth = pack_depth(block, i) / (block.snow_cover[i] + TINY)
+        block.albedo[i] += (block.ground_albedo[i] - block.albedo[i]) * exp(-depth / block.see_through_depth[i])
+
+
+@process
+def _decay_albedo(block: Block, days: float) -> None:
+    """Ageing leads to old snow's albedo, faster in a thaw, and snowfall leads back (after Douville et al. 1995)."""
+    for i in range(LANES):
+        ageing = days * (1 / block.cold_ageing_time[i] + block.thaw_share[i] / block.thaw_ageing_time[i])
+        rate = ageing + block.snowfall[i] / block.albedo_refresh[i]
+        limit = ageing / rate
+        block.dullness[i] = clip(limit + (block.dullness[i] - limit) * exp(-rate), 0.0, 1.0)
+        fresh = block.fresh_albedo[i]
+        block.albedo[i] = fresh + block.dullness[i] * (block.old_albedo[i] - fresh)

@@ -1,0 +1,133 @@
+"""The layers of snow: what they hold, how they are divided, and how water passes through."""
+
+import math
+
+from hydrosnow.physics.atmosphere import FUSION
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.fastmath import clip
+from hydrosnow.physics.lanes import LANES, TINY, Block
+
+LAYERS, TOP, MIDDLE, BASE = 3, 0, 1, 2
+ICE_HEAT, WATER_HEAT = 2100.0, 4186.0  # J/kg/K
+TOP_MASS, MIDDLE_MASS = 20.0, 80.0  # mm at most: about the reach of a day's wave of cold, and of a week's
+TRACE = 1e-6  # mm of snow that count as none
+POINT_COVER_MASS, AREA_COVER_MASS = 1.0, 15.0  # mm of new snow that hide a spot, and rough terrain
+
+
+@process
+def layer_temperature(mass: float, heat: float) -> float:
+    """°C."""
+    return min(heat, 0.0) / (ICE_HEAT * mass + TINY)
+
+
+@process
+def liquid_water(mass: float, heat: float) -> float:
+    """mm."""
+    return clip(heat / FUSION, 0.0, mass)
+
+
+@process
+def pack_mass(block: Block, i: int) -> float:
+    """mm in all the layers of a lane."""
+    return block.layer_mass[TOP, i] + block.layer_mass[MIDDLE, i] + block.layer_mass[BASE, i]
+
+
+@process
+def pack_heat(block: Block, i: int) -> float:
+    """J/m² in all the layers of a lane."""
+    return block.layer_heat[TOP, i] + block.layer_heat[MIDDLE, i] + block.layer_heat[BASE, i]
+
+
+@process
+def pack_depth(block: Block, i: int) -> float:
+    """m of all the layers of a lane."""
+    return block.layer_depth[TOP, i] + block.layer_depth[MIDDLE, i] + block.layer_depth[BASE, i]
+
+
+@process
+def covered_share(swe: float, peak: float, recent: float, variability: float) -> float:
+    """The share of the ground under snow, from amounts in mm.
+
+    At its peak the snow lies evenly between (1 ± variability) times its mean, and then melts alike everywhere. Recent
+    snow lies over old snow and bare ground until it has melted.
+    """
+    thin = POINT_COVER_MASS + AREA_COVER_MASS * variability
+    old = min(math.sqrt(max(swe - recent, 0.0) / max(variability * peak, thin)), 1.0)
+    return old + (1 - old) * min(math.sqrt(min(recent, swe) / thin), 1.0)
+
+
+@process
+def update_cover(block: Block) -> None:
+    """Snow that has gone since the last call was recent snow, as far as there was any."""
+    for i in range(LANES):
+        swe = pack_mass(block, i)
+        block.recent_snow[i] = clip(block.recent_snow[i] - max(block.swe[i] - swe, 0.0), 0.0, swe)
+        block.swe[i] = swe
+        block.snow_cover[i] = covered_share(swe, block.peak_swe[i], block.recent_snow[i], block.variability[i])
+
+
+@process
+def divide_layers(block: Block) -> None:
+    """Give each layer its due mass again. A thin pack is split in three, so no layer is empty while there is snow."""
+    for i in range(LANES):
+        swe = pack_mass(block, i)
+        top = min(swe / 3, TOP_MASS)
+        middle = min(0.5 * (swe - top), MIDDLE_MASS)
+        # Of each old layer, the share above each new boundary.
+        above = 0.0
+        top_heat = upper_heat = top_depth = upper_depth = 0.0
+        for k in range(LAYERS):
+            mass = block.layer_mass[k, i]
+            in_top = clip((top - above) / (mass + TINY), 0.0, 1.0)
+            in_upper = clip((top + middle - above) / (mass + TINY), 0.0, 1.0)
+            top_heat += in_top * block.layer_heat[k, i]
+            upper_heat += in_upper * block.layer_heat[k, i]
+            top_depth += in_top * block.layer_depth[k, i]
+            upper_depth += in_upper * block.layer_depth[k, i]
+            above += mass
+        heat, depth = pack_heat(block, i), pack_depth(block, i)
+        _set_layer(block, TOP, i, top, top_heat, top_depth)
+        _set_layer(block, MIDDLE, i, middle, upper_heat - top_heat, upper_depth - top_depth)
+        _set_layer(block, BASE, i, swe - top - middle, heat - upper_heat, depth - upper_depth)
+
+
+@process
+def _set_layer(block: Block, k: int, i: int, mass: float, heat: float, depth: float) -> None:
+    block.layer_mass[k, i], block.layer_heat[k, i], block.layer_depth[k, i] = mass, heat, max(depth, 0.0)
+
+
+@process
+def sublimate(block: Block) -> None:
+    """Take `vapour_loss` (mm; negative for frost) as ice from all layers alike, since the top one may have melted."""
+    for i in range(LANES):
+        swe = pack_mass(block, i)
+        share = min(block.vapour_loss[i] / (swe + TINY), 1.0)
+        block.sublimation[i] += share * swe
+        for k in range(LAYERS):
+            cold = share * min(block.layer_heat[k, i], 0.0)
+            block.layer_mass[k, i] *= 1 - share
+            block.layer_depth[k, i] *= 1 - share
+            block.layer_heat[k, i] -= cold
+            block.net_energy[i] -= cold
+
+
+@process
+def percolate(block: Block) -> None:
+    """Give each layer its `heat_gain`, and let the water that it cannot hold run on to the next.
+
+    `seepage` (mm) and `seepage_heat` (J/m²) enter at the top and are left as they come out at the base. Cold snow
+    refreezes water by their mere sum. Melting thins a layer; refreezing fills its pores.
+    """
+    for k in range(LAYERS):
+        for i in range(LANES):
+            ice_before = block.layer_mass[k, i] - liquid_water(block.layer_mass[k, i], block.layer_heat[k, i])
+            mass = block.layer_mass[k, i] + block.seepage[i]
+            heat = block.layer_heat[k, i] + block.seepage_heat[i] + block.heat_gain[k, i]
+            liquid = liquid_water(mass, heat)
+            ice = mass - liquid
+            leaving = max(liquid - block.water_holding[i] * ice, 0.0)
+            kept_heat = heat - leaving * FUSION if ice > 0 else 0.0
+            block.layer_mass[k, i], block.layer_heat[k, i] = mass - leaving, kept_heat
+            block.layer_depth[k, i] *= min(ice / (ice_before + TINY), 1.0)
+            block.seepage[i], block.seepage_heat[i] = leaving, heat - kept_heat
+            block.snowmelt[i] += ice_before - ice
