@@ -1,0 +1,97 @@
+"""The part of the bulletin that says how the same forecast did in earlier years."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hydrosnow.report import parts
+from hydrosnow.report.parts import Figure, Table, number, plot, values
+
+VOLUME = "Volume (hm³)"
+METHODS = {
+    "forecast": "This forecast",
+    "model": "The corrected model alone",
+    "regression": "The regression alone",
+    "plain_ensemble": "The plain model",
+    "climatology": "Earlier years alone",
+}
+COLOURS = {"forecast": parts.BLUE, "regression": parts.ORANGE, "plain_ensemble": parts.PINK}
+SETS = {"not_fitted": "Not fitted on", "all": "All"}
+
+
+def verdict(record: dict[str, Any]) -> str:
+    """In a sentence, of the years that the parameters had not seen if there are such."""
+    if not record:
+        return "The record is too short to tell how right this forecast has been before."
+    score = record.get("not_fitted", record["all"])["forecast"]
+    which = "that the model was not fitted on" if "not_fitted" in record else "(the model may have been fitted on them)"
+    missed = "" if score["error"] is None else f" missed by {score['error']:.0f}% on average, and"
+    return (
+        f"In {score['years']} past year(s) {which}, the same forecast{missed} held what came within its range "
+        f"{round(score['coverage'] * score['years'])} time(s)."
+    )
+
+
+def year_axis(years: list[int]) -> dict[str, Any]:
+    """With whole years at its ticks."""
+    return {"tickformat": "d"} | ({"dtick": 1} if len(years) < 8 else {})
+
+
+def content(facts: dict[str, Any], gauge: dict[str, Any], data: xr.Dataset) -> Iterator[str | Figure | Table]:
+    """`data` is one gauge's."""
+    record = gauge["track_record"]
+    yield verdict(record)
+    if not record:
+        return
+    scored = np.isfinite(data["hindcast_rank"].sel(method="climatology").to_numpy())
+    scored[-1] &= facts["hindcast"]
+    data = data.isel(issued=scored)
+    yield _years(data)
+    yield _reliability(data, "not_fitted" in record)
+    sets = [name for name in SETS if name in record and (name == "all" or record[name] != record["all"])]
+    rows = [
+        [METHODS[method], SETS[name], str(score["years"]), number(score["crps"])]
+        + ["–" if score["skill"] is None else f"{score['skill']:.2f}"]
+        + ["–" if score["error"] is None else f"{score['error']:.0f}%", f"{score['coverage']:.0%}"]
+        for name in sets
+        for method, score in record[name].items()
+    ]
+    yield Table(["Method", "Years", "How many", "CRPS (hm³)", "Skill", "Mean error", "In the 80% band"], rows, labels=2)
+    yield (
+        "CRPS is the mean miss of the whole range of odds. Skill is 1 for a perfect forecast, and 0 for one that is no "
+        "better than the earlier years' volumes."
+        + " Gaps and gradients are here as they are known today; --hindcast takes them as they were known in each year."
+        * (not facts["hindcast"])
+    )
+
+
+def _years(data: xr.Dataset) -> Figure:
+    ours, years = data.sel(method="forecast"), data.indexes["issued"].year.to_numpy()
+    low, median, high, fitted = (ours[f"hindcast_{name}"].to_numpy() for name in ("low", "median", "high", "fitted"))
+    traces = []
+    for chosen, name, colour in ((fitted == 1, "Fitted years", parts.SKY), (fitted == 0, "Forecast", parts.BLUE)):
+        reach = {"array": values((high - median)[chosen]), "arrayminus": values((median - low)[chosen]), "width": 0}
+        points = {"x": years[chosen].tolist(), "y": values(median[chosen]), "name": name, "mode": "markers"}
+        traces += [points | {"marker": {"color": colour}, "error_y": reach | {"color": colour}}] * bool(chosen.any())
+    came = {"x": years.tolist(), "y": values(data["record"]), "name": "What came", "mode": "markers"}
+    traces.append(came | {"marker": {"color": parts.INK, "symbol": "x-thin", "size": 7, "line": {"width": 1.5}}})
+    caption = "Each year's forecast with its 80% band, from the years before it. Pale years were used in calibration."
+    axes = {"xaxis": year_axis(years.tolist()), "yaxis": {"rangemode": "tozero"}}
+    return Figure(caption, plot(traces, VOLUME, **axes, meta="half"))
+
+
+def _reliability(data: xr.Dataset, unseen_only: bool) -> Figure:
+    ideal = {"x": [0, 100], "y": [0, 100], "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+    traces = [ideal | {"line": {"color": parts.GREY, "dash": "dot", "width": 1}}]
+    for method, colour in COLOURS.items():
+        if method in data.indexes["method"]:
+            ranks, fitted = (data[f"hindcast_{name}"].sel(method=method).to_numpy() for name in ("rank", "fitted"))
+            ranks = np.sort(ranks[np.isfinite(ranks) & ~(unseen_only & (fitted == 1))])
+            points = {"x": values(100 * ranks), "y": values(100 * (np.arange(len(ranks)) + 0.5) / max(len(ranks), 1))}
+            traces.append(points | {"mode": "lines+markers", "name": METHODS[method], "line": {"color": colour}})
+    caption = "Honest odds follow the diagonal. Above it, less water came than was forecast."
+    caption += " Only years that were not fitted on." * unseen_only
+    titles = ("Years that stayed below it (%)", "Chance given to staying below a volume (%)")
+    return Figure(caption, plot(traces, *titles, hovermode="closest", meta="half"))

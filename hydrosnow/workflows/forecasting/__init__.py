@@ -1,0 +1,1 @@
+"""The parts of a forecast, from the basin as it was known on the eve to the tables of the bulletin."""

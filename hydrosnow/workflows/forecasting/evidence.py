@@ -1,0 +1,76 @@
+"""What was measured before an issue date, as misfits that can correct the model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hydrosnow.engine.collect import Sums
+from hydrosnow.workflows.load import Basin
+
+FLOW_WINDOWS = ((30, 0), (90, 30), (365, 90))  # days before the issue date
+LEAST_SHARE = 0.25  # of a window that must have been measured
+SMALL_FLOW = 0.02  # of the mean; added before logarithms are taken, so that a dry river has one
+TINY = 1e-9  # m³/s, for a river that has never flowed
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """Measured less simulated, for each member."""
+
+    values: np.ndarray
+    error: float  # how far a sound model is off, until earlier years tell
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """Some members' steps up to an issue date."""
+
+    steps: slice
+    discharge: np.ndarray  # (steps, gauges, members)
+    sums: dict[str, dict[str, np.ndarray]]  # by request and field, (steps, groups, members)
+
+
+class Evidence(Protocol):
+    """One kind of measurement."""
+
+    @property
+    def sums(self) -> Mapping[str, Sums]:
+        """What it needs of the engine."""
+
+    def misfits(self, run: Replayed) -> dict[str, Misfit]:
+        """By a name that stands for the same window in every year. Reads nothing beyond the run's last step."""
+
+
+class FlowEvidence:
+    """The logarithm of each gauge's mean flow, in windows that grow longer into the past."""
+
+    def __init__(self, basin: Basin, simulated: np.ndarray) -> None:
+        self.basin, self.simulated = basin, simulated
+        self.sums: dict[str, Sums] = {}
+
+    def misfits(self, run: Replayed) -> dict[str, Misfit]:
+        found = {}
+        for number, gauge in enumerate(self.basin.gauges):
+            for first, last in FLOW_WINDOWS:
+                values = self.misfit(run, number, first, last)
+                if np.isfinite(values).all():
+                    found[f"flow at {gauge.name}, {last + 1} to {first} days before"] = Misfit(values, 0.25)
+        return found
+
+    def misfit(self, run: Replayed, gauge: int, first: int, last: int = 0) -> np.ndarray:
+        """From `first` to `last` days before the issue date; NaN if too little of that was measured."""
+        steps = window(run, self.basin.timeline.days, first, last)
+        observed = self.basin.gauges[gauge].flow[run.steps][steps]
+        present = np.isfinite(observed)
+        if present.sum() * self.basin.timeline.days < LEAST_SHARE * (first - last):
+            return np.full(run.discharge.shape[-1], np.nan)
+        small = SMALL_FLOW * self.simulated[: run.steps.stop, gauge].mean() + TINY
+        return np.log((observed[present].mean() + small) / (run.discharge[steps, gauge][present].mean(axis=0) + small))
+
+
+def window(run: Replayed, step_days: float, first: int, last: int) -> slice:
+    """The run's steps from `first` to `last` days before its end."""
+    count = len(run.discharge)
+    return slice(max(count - round(first / step_days), 0), max(count - round(last / step_days), 0))

@@ -1,0 +1,142 @@
+"""The same forecast in every past year, and how it did."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.errors import InputError
+from hydrosnow.io.records import Record
+from hydrosnow.notes import Notes
+from hydrosnow.observations.ensemble_scores import crps, quantiles, rank
+from hydrosnow.workflows.driver import Driver
+from hydrosnow.workflows.forecasting.forecaster import Forecaster
+from hydrosnow.workflows.forecasting.history import History
+from hydrosnow.workflows.forecasting.known import known_basin
+from hydrosnow.workflows.forecasting.odds import Odds
+from hydrosnow.workflows.forecasting.seasons import Season
+from hydrosnow.workflows.forecasting.snow_evidence import CoverEvidence, SnowEvidence, snow_evidence
+from hydrosnow.workflows.load import Basin
+
+FEWEST_FOR_CLIMATOLOGY = 3  # earlier years
+FEWEST_NOT_FITTED = 3  # years, for scores of their own
+
+
+@dataclass(frozen=True)
+class Issue:
+    """One year's forecast at one gauge. Volumes are in hm³."""
+
+    season: Season
+    gauge: str
+    methods: dict[str, np.ndarray]  # the members of each
+    fitted: bool
+    came: float
+
+
+def issue_of(
+    forecaster: Forecaster, number: int, gauge: int, odds: Odds, plain: np.ndarray | None, came: float
+) -> Issue:
+    """`plain` is the ensemble of mean flows with no update, as (years, traces, gauges); `came` is a mean flow."""
+    history, count = forecaster.history, forecaster.history.known(number)
+    record, season = forecaster.record[:count, gauge], history.years[number].season
+    methods = {
+        "forecast": odds.members,
+        "model": odds.model,
+        "regression": odds.regression,
+        "plain_ensemble": None if plain is None else plain[number, :count, gauge],
+        "climatology": record[np.isfinite(record)] if np.isfinite(record).sum() >= FEWEST_FOR_CLIMATOLOGY else None,
+    }
+    volumes = {name: flows * season.to_volume for name, flows in methods.items() if flows is not None}
+    name = history.basin.gauges[gauge].name
+    return Issue(season, name, volumes, bool(forecaster.fitted[number]), came * season.to_volume)
+
+
+def past_issues(forecaster: Forecaster, plain: np.ndarray | None) -> list[Issue]:
+    """From the one history, whose filled gaps and fitted gradients have seen all the years up to its eve."""
+    history = forecaster.history
+    numbers = [number for number in range(len(history.years) - 1) if history.known(number)]
+    return [issue for number in numbers for issue in _issues(forecaster, number, plain, forecaster)]
+
+
+def strict_issues(forecaster: Forecaster, index: Record | None, plain: np.ndarray, notes: Notes) -> Iterator[Issue]:
+    """Each as it would have been issued: where a year's eve knew the past differently, it gets a history of its own."""
+    history, snow = forecaster.history, forecaster.history.snow
+    for number, year in enumerate(history.years[:-1]):
+        history.progress("Hindcasting", number, len(history.years))
+        if not history.known(number):
+            continue
+        try:
+            basin = known_basin(history.basin, year.season)
+            images = any(isinstance(kind, CoverEvidence) and kind.from_images for kind in snow)
+            seen = snow_evidence(basin, Notes()) if images else snow
+        except InputError as error:
+            notes.warnings.append(f"No forecast could have been issued on {year.season.issued.date()}: {error.cause}")
+            continue
+        if _same_start(basin, history.basin) and _same_sightings(seen, snow):
+            yield from _issues(forecaster, number, plain, forecaster)
+        else:
+            own = Forecaster(History(basin, year.season, seen, history.pool), index)
+            yield from _issues(own, number, own.history.crossed(updated=False, last_only=True)[0], forecaster)
+
+
+def _issues(forecaster: Forecaster, number: int, plain: np.ndarray | None, latest: Forecaster) -> Iterator[Issue]:
+    for gauge in range(len(forecaster.history.basin.gauges)):
+        came = latest.record[number, gauge] if number < len(latest.record) else np.nan
+        yield issue_of(forecaster, number, gauge, forecaster.odds(number, gauge), plain, came)
+
+
+def _same_start(short: Basin, whole: Basin) -> bool:
+    """Whether a shorter run is, to the last digit, the beginning of a longer one."""
+    count = short.timeline.count
+    pairs = [(short.model.weather.series, whole.model.weather.series[:count])]
+    pairs += [(ours.flow, theirs.flow[:count]) for ours, theirs in zip(short.gauges, whole.gauges, strict=True)]
+    for ours, theirs in zip(short.model.weather.fields.values(), whole.model.weather.fields.values(), strict=False):
+        pairs += [(ours.source, theirs.source), (ours.weight, theirs.weight)]
+    pairs.append((Driver(short, short.members()).land.lanes.rows, Driver(whole, whole.members()).land.lanes.rows))
+    settings = [(basin.values, basin.model.weather.gaps) for basin in (short, whole)]
+    return settings[0] == settings[1] and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+
+
+def _same_sightings(short: Sequence[SnowEvidence], whole: Sequence[SnowEvidence]) -> bool:
+    by_name = {kind.name: kind.observed for kind in whole}
+    return all(np.array_equal(kind.observed, by_name[kind.name][: len(kind.observed)], True) for kind in short)
+
+
+def hindcast_table(issues: Sequence[Issue]) -> pd.DataFrame:
+    """A row for each year, gauge and method: the median, the 80% band, and how they met what came."""
+    rows = []
+    for issue in issues:
+        for method, members in issue.methods.items():
+            low, median, high = quantiles(members, [0.1, 0.5, 0.9])
+            rows.append(
+                {"issued": issue.season.issued, "gauge": issue.gauge, "method": method, "fitted": issue.fitted}
+                | {"observed": issue.came, "low": low, "median": median, "high": high}
+                | {"crps": float(crps(members, issue.came)), "rank": float(rank(members, issue.came))}
+            )
+    return pd.DataFrame(rows)
+
+
+def method_scores(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """By method, for one gauge's rows of that table, over the years that were measured and had a climatology."""
+    reference = rows[rows["method"] == "climatology"].set_index("issued")["crps"].dropna()
+    scores = {}
+    for method, years in rows[rows["issued"].isin(reference.index)].groupby("method", sort=False):
+        observed, baseline = years["observed"], reference[years["issued"]].sum()
+        scores[str(method)] = {
+            "years": len(years),
+            "crps": float(years["crps"].mean()),
+            "skill": float(1 - years["crps"].sum() / baseline) if baseline > 0 else None,
+            "error": float(100 * (years["median"] / observed - 1)[observed > 0].abs().mean()),
+            "coverage": float(observed.between(years["low"], years["high"]).mean()),
+        }
+    return scores
+
+
+def track_record(table: pd.DataFrame, gauge: str) -> dict[str, Any]:
+    """A gauge's scores in all years and, if they are enough, in those that the parameters were not fitted on."""
+    rows = table[table["gauge"] == gauge]
+    every, unseen = method_scores(rows), method_scores(rows[~rows["fitted"]])
+    record = {"all": every} if every else {}
+    return record | ({"not_fitted": unseen} if unseen and unseen["forecast"]["years"] >= FEWEST_NOT_FITTED else {})

@@ -1,0 +1,107 @@
+"""This year's members: their states, an optional weather forecast for the first days, and then each past year."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.engine.members import Members
+from hydrosnow.errors import InputError, raise_all
+from hydrosnow.forcing.assemble import load_forcing
+from hydrosnow.forcing.sources import SourceReader
+from hydrosnow.io.records import moment, seconds_of
+from hydrosnow.io.state import State, read_state
+from hydrosnow.notes import Notes
+from hydrosnow.timeline import DAY
+from hydrosnow.workflows.driver import GROUP, Driver
+from hydrosnow.workflows.forecasting import states
+from hydrosnow.workflows.forecasting.history import History
+from hydrosnow.workflows.forecasting.seasons import Season
+from hydrosnow.workflows.load import Basin
+
+
+def given_state(state: State | str | os.PathLike, season: Season, notes: Notes) -> State:
+    """A saved state, as one group of equally likely members."""
+    state = state if isinstance(state, State) else read_state(Path(state).expanduser())
+    if state.time > season.issued:
+        cause = f"the state is of {state.time}, after the forecast is issued."
+        raise InputError(cause, f"Save one on the eve, with `--until {season.eve}`.", state.file)
+    if state.file:
+        notes.files.append(state.file)
+    count = states.count(state)
+    notes.assumed.append(
+        f"The forecast starts from the given state of {state.time} ({count:,} member(s)), in place of its own update. "
+        "Its errors are taken to be those that the forecast's own states had in earlier years."
+    )
+    swe = state.land["swe"]
+    # Evenly through the members by their snow, so that few stand for many.
+    return states.picked(state, np.argsort(swe.sum(axis=0), kind="stable")[_evenly(GROUP, count)])
+
+
+def outlook_basin(basin: Basin, season: Season, notes: Notes) -> Basin | None:
+    """The basin under the weather forecast, for as many whole days as that has."""
+    sources, offset = basin.config.forecast.weather, basin.forcing.utc_offset
+    if not sources:
+        return None
+    reader = SourceReader(basin.layout, Notes(), offset, (seconds_of(season.issued), seconds_of(season.end)))
+    extents = [series.record.extent or (0, 0) for series in reader.read(sources)]
+    raise_all(reader.errors)
+    end = min(moment(min(last for _, last in extents)).normalize(), season.end)
+    if end <= season.issued or moment(max(first for first, _ in extents)) > season.issued:
+        notes.warnings.append(f"forecast.weather does not cover {season.issued.date()}, so it is not used.")
+        return None
+    options = basin.config.forcing_options.model_copy(update={"fit_gradients": False})
+    span = {"period": (season.issued.date(), (end - DAY).date()), "time_step": f"{basin.timeline.seconds / 60:.0f}min"}
+    forcing = load_forcing(sources, options, basin.layout, notes, **span, utc_offset=offset, basin_file=basin.file)  # type: ignore[arg-type]
+    outlook = replace(basin, forcing=forcing)
+    if missing := sorted(set(basin.model.weather.fields) - set(outlook.model.weather.fields)):
+        wanted = ", ".join(missing).replace("temperature_range", "temperature_max and temperature_min")
+        cause = f"the weather forecast lacks {wanted}, which the model takes from the forcing."
+        raise InputError(cause, "Give it the same variables as `forcing:`.", basin.file, "forecast.weather")
+    notes.assumed.append(
+        f"The weather up to {(end - DAY).date()} is that of forecast.weather, taken as certain and corrected like the "
+        "forcing. Past years' weather follows."
+    )
+    return outlook
+
+
+def member_flows(history: History, given: State | None, outlook: Basin | None) -> np.ndarray:
+    """Daily m³/s as (traces, days, gauges, states)."""
+    basin, season = history.basin, history.years[-1].season
+    traces, skip = history.years[: history.known(-1)], None
+    if given is None:
+        state, members = history.particles()
+    else:
+        state, members = given, basin.members(trace=np.zeros(GROUP, int))
+        skip = 0 if state.time == season.issued else None
+        if state.time < basin.timeline.end:
+            state = _advanced(history, basin, members, state)[0]
+    opening = np.zeros((0, len(basin.gauges), GROUP))
+    if outlook is not None:
+        skip = outlook.timeline.count
+        asked = basin.demands.asked[traces[-1].first + np.arange(skip) % (traces[-1].stop - traces[-1].first)]
+        outlook = replace(outlook, demands=replace(basin.demands, asked=asked))
+        state, opening = _advanced(history, outlook, members, replace(state, time=outlook.timeline.start))
+    flows = []
+    for trace in traces:
+        history.progress("Forecasting", len(flows), len(traces))
+        flows.append(daily(np.concatenate([opening, history.continued(state, members, trace, skip)]), history))
+    return np.array(flows)
+
+
+def daily(flows: np.ndarray, history: History) -> np.ndarray:
+    """Any year's season by step, as this season's days; a leap day is added or dropped."""
+    by_day = flows.reshape(-1, round(1 / history.basin.timeline.days), *flows.shape[1:]).mean(axis=1)
+    return by_day[_evenly(len(history.years[-1].season.days), len(by_day))]
+
+
+def _evenly(wanted: int, count: int) -> np.ndarray:
+    return (2 * np.arange(wanted) + 1) * count // (2 * wanted)
+
+
+def _advanced(history: History, basin: Basin, members: Members, state: State) -> tuple[State, np.ndarray]:
+    driver = Driver(basin, members, None, state)
+    discharge = driver.advance(basin.timeline.count, pool=history.pool).routed.discharge
+    driver.close_ledgers()
+    return driver.state(), discharge

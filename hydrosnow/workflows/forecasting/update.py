@@ -1,0 +1,124 @@
+"""The state on the eve, corrected by what was measured.
+
+The stores are never edited. The last winter and the year before it are run again with their weather corrected, so that
+every scheme's state stays one that its physics can reach, and the ledgers close. The corrections are the mean of a
+linear Gaussian posterior (Rodgers 2000, eq. 4.6), whose sensitivities come from one run for each correction.
+"""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosnow.config.parameters import declared
+from hydrosnow.engine.members import Members
+from hydrosnow.io.state import State
+from hydrosnow.workflows.driver import Driver
+from hydrosnow.workflows.forecasting.evidence import Evidence, Misfit, Replayed
+from hydrosnow.workflows.load import Basin
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Something about the recent past that may be wrong."""
+
+    parameter: str
+    deviation: float  # a priori: of a factor's logarithm, or in the parameter's unit
+    factor: bool
+    winter: bool  # whether it applies to the last winter, or to the year before that
+
+
+CORRECTIONS = {
+    "winter_precipitation": Correction("precipitation_factor", 0.2, True, True),
+    "earlier_precipitation": Correction("precipitation_factor", 0.2, True, False),
+    "winter_temperature": Correction("temperature_offset", 0.7, False, True),
+    "melt_factor": Correction("melt_factor", 0.1, True, True),
+}
+LARGEST = 3.0  # deviations; further out the sensitivities no longer hold
+PRIOR_YEARS = 2.0  # what a misfit's assumed error counts for against those of earlier years
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The corrections, each in its own a priori deviations."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+
+    def draws(self, count: int) -> np.ndarray:
+        """(corrections, count), in opposite pairs and with exactly this covariance; the same every time."""
+        half = np.linalg.qr(np.random.default_rng(0).normal(size=(count // 2, len(self.mean))))[0].T
+        unit = np.hstack([half, -half]) * np.sqrt(count / 2)
+        return self.mean[:, None] + np.linalg.cholesky(self.covariance) @ unit
+
+
+def posterior(misfits: Mapping[str, Misfit], earlier: Sequence[Mapping[str, Misfit]]) -> Posterior:
+    """From the misfits of the plain run and of one run for each correction, and those of earlier years.
+
+    What the model gets wrong every year says nothing about this one, so each misfit's earlier mean is taken off, and
+    it counts by its earlier scatter.
+    """
+    precision, pull = np.eye(len(CORRECTIONS)), np.zeros(len(CORRECTIONS))
+    for name, misfit in misfits.items():
+        before = np.array([year[name].values[0] for year in earlier if name in year])
+        usual = before.sum() / (len(before) + 1)
+        variance = (((before - usual) ** 2).sum() + PRIOR_YEARS * misfit.error**2) / (len(before) + PRIOR_YEARS)
+        variance *= 1 + 1 / (len(before) + 1)  # the mean is uncertain too
+        sensitivity = misfit.values[0] - misfit.values[1:]
+        precision += np.outer(sensitivity, sensitivity) / variance
+        pull += sensitivity * (misfit.values[0] - usual) / variance
+    covariance = np.linalg.inv(precision)
+    return Posterior(np.clip(covariance @ pull, -LARGEST, LARGEST), covariance)
+
+
+def probes() -> np.ndarray:
+    """No correction, and then each alone."""
+    return np.eye(len(CORRECTIONS), len(CORRECTIONS) + 1, 1)
+
+
+def corrected(basin: Basin, amounts: np.ndarray, winter: bool = True) -> Members:
+    """The basin's parameters under (corrections, members) amounts, in the winter or in the year before."""
+    single = {key: value for key, value in basin.values.items() if not isinstance(value, list)}
+    varied = {}
+    for correction, amount in zip(CORRECTIONS.values(), amounts, strict=True):
+        name, change = correction.parameter, correction.deviation * amount
+        if correction.winter == winter and name in basin.parameter_names:
+            for key in [name, *(key for key in single if key.startswith(f"{name}@"))]:
+                value = single.get(key, declared(name).default)
+                varied[key] = value * np.exp(change) if correction.factor else value + change
+    return basin.members(varied, np.zeros(amounts.shape[1], int))
+
+
+def described(basin: Basin, amounts: np.ndarray) -> dict[str, float]:
+    """Corrections as factors, and in °C."""
+    return {
+        name: float(np.exp(amount * correction.deviation) if correction.factor else amount * correction.deviation)
+        for (name, correction), amount in zip(CORRECTIONS.items(), amounts, strict=True)
+        if correction.parameter in basin.parameter_names
+    }
+
+
+def replay(
+    basin: Basin,
+    start: State,
+    stops: tuple[int, int],
+    amounts: np.ndarray,
+    evidence: Sequence[Evidence],
+    pool: Executor,
+) -> tuple[State, Replayed]:
+    """From a state, through the year before the winter and through the winter, which end at the steps `stops`."""
+    requests = {name: sums for kind in evidence for name, sums in kind.sums.items()}
+    state, outcomes = start, []
+    for winter, stop in enumerate(stops):
+        driver = Driver(basin, corrected(basin, amounts, bool(winter)), requests, state)
+        if driver.step < stop:
+            outcomes.append(driver.advance(stop, pool=pool))
+            driver.close_ledgers()
+            state = driver.state()
+    discharge = np.concatenate([outcome.routed.discharge for outcome in outcomes])
+    sums = {
+        name: {field: np.concatenate([outcome.sums[name][field] for outcome in outcomes]) for field in request.fields}
+        for name, request in requests.items()
+    }
+    return state, Replayed(slice(stops[1] - len(discharge), stops[1]), discharge, sums)
