@@ -95,6 +95,11 @@ class MapRecord:
                 scores[period] = pooled | {"maps": int(used.sum())}
         return {"snow_maps": pd.DataFrame(rows)}, scores
 
+    def observed(self, steps: np.ndarray) -> np.ndarray:
+        """(steps, units) cover; NaN where a unit was not seen."""
+        maps = [self.maps[number] for number in np.searchsorted(self.snapshots, steps)]
+        return np.array([np.where(one.clear > 0, one.cover, np.nan) for one in maps], np.float32)
+
 
 def map_records(entries: Mapping[str, SnowObservation], basin: Basin, notes: Notes) -> list[MapRecord]:
     """A record for each entry that has a clear map within the run."""

@@ -90,9 +90,10 @@ class Results:
     def _with_unit_time(self) -> xr.Dataset:
         if self._by_unit is None or self._unit_time == "time":
             return self._series
-        return self._series.assign_coords(
-            map_time=("map_time", self._by_unit.times.to_numpy(), {"every": self._by_unit.every})
-        )
+        attributes = {"every": self._by_unit.every}
+        if self._by_unit.every != "at":
+            attributes["comment"] = "The first day of each period. A store's value is that at the period's end."
+        return self._series.assign_coords(map_time=("map_time", self._by_unit.times.to_numpy(), attributes))
 
     def extended(self, notes: Notes, texts: dict[str, str], **facts: Any) -> "Results":
         """For a job that builds on a run: these results with its own notes, files and entries of the summary."""

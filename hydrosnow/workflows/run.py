@@ -102,8 +102,8 @@ class _Run:
             tables["glacier"] = glacier_table(self.driver.ice.years, basin.timeline)
         compared, scored = self.records.compare(self.first, timeline)
         tables |= compared
-        end = self.driver.state()
-        return Results(basin, facts | scored, self.notes, tables, series_dataset(basin, tables), self.by_unit, end)
+        dataset = series_dataset(basin, tables).assign(self.records.map_variables())
+        return Results(basin, facts | scored, self.notes, tables, dataset, self.by_unit, self.driver.state())
 
     def _whole_series(self) -> dict[str, dict[str, np.ndarray]]:
         """By table and column."""

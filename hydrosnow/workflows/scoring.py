@@ -11,6 +11,7 @@ from hydrosnow.notes import Notes
 from hydrosnow.timeline import Timeline
 from hydrosnow.workflows.driver import Driver, Outcome
 from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.map_records import MapRecord
 from hydrosnow.workflows.records import load_records
 from hydrosnow.workflows.summary import scored_periods
 
@@ -21,14 +22,15 @@ SHOWN = {"rmse": "RMSE {:.3g}", "bias": "bias {:+.3g}", "nse": "NSE {:.3f}", "ac
 class Scoring:
     """Gathers what the records need of a run.
 
-    Beside its `sums`, a record may have `snapshots`: steps at whose end it needs every unit's `snow_cover`. It finds
-    those that the run reached among the sums, under its own name, as `step` and as `snow_cover` (snapshots, units, 1).
+    A record of maps needs every unit's cover at the end of some steps. It finds those that the run reached among the
+    sums, under its own name, as `step` and as `snow_cover` (snapshots, units, 1).
     """
 
     def __init__(self, basin: Basin, notes: Notes) -> None:
         self.basin, self.records = basin, load_records(basin, notes)
         self.requests = {name: request for record in self.records for name, request in record.sums.items()}
-        self._snapshots = {record.name: set(getattr(record, "snapshots", ())) for record in self.records}
+        self._maps = [record for record in self.records if isinstance(record, MapRecord)]
+        self._snapshots = {record.name: set(record.snapshots) for record in self._maps}
         self._parts: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
 
     def stops(self) -> set[int]:
@@ -60,6 +62,20 @@ class Scoring:
         # Series stand side by side; lists, whose index has no name, follow one another.
         joined = {name: pd.concat(parts, axis=int(any(parts[0].index.names))) for name, parts in tables.items()}
         return joined, facts | {name: _rows(joined[name]) for name in LISTED if name in joined}
+
+    def map_variables(self) -> dict[str, Any]:
+        """For `results.nc`: the two covers behind each row of `snow_maps.csv`."""
+        kept = [(record, self._parts[record.name]) for record in self._maps if record.name in self._parts]
+        if not kept:
+            return {}
+        covers = {
+            "observed": [record.observed(np.concatenate(parts["step"])) for record, parts in kept],
+            "simulated": [cover[:, :, 0] for _, parts in kept for cover in parts["snow_cover"]],
+        }
+        return {
+            f"map_{name}": (("map", "unit"), np.concatenate(parts), {"units": "1", "long_name": f"Snow cover, {name}"})
+            for name, parts in covers.items()
+        }
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
