@@ -61,13 +61,14 @@ class Collector:
 @process
 def add_up(rows: Any, tallies: Any, shares: Any, totals: Any) -> None:
     """Add a block's lanes to one step's totals."""
+    # With a constant count, LLVM unrolls a loop between arrays that may overlap, and leaves it scalar.
     for number in range(len(tallies)):
         tally = tallies[number]
         share, value = shares[tally.grouping], rows[tally.row]
         if share.pattern == HALVES:
             for first in (0, HALF):
                 target = np.uint64(tally.first + share.target[first])
-                for i in range(HALF):
+                for i in range(len(value) // 2):
                     totals[target + np.uint64(i)] += share.weight[first + i] * value[first + i]
         elif share.pattern == ONE_TOTAL:
             a = b = c = d = 0.0  # four running sums hide the latency of one
@@ -88,5 +89,5 @@ def record(rows: Any, taped: Any, weights: Any, tape: Any) -> None:
     for number in range(len(taped)):
         weight, value, slot = weights[number], rows[taped[number]], tape[number]
         if weight != 0:
-            for i in range(LANES):
+            for i in range(len(value)):
                 slot[i] += weight * value[i]

@@ -84,27 +84,28 @@ class Weather:
 @process
 def spread_weather(rows: Any, feeds: Any, taps: Any, series: Any, scratch: Any) -> None:
     """Fill a block's weather from one step's row of the series. A missing source's weight goes to the others."""
+    # With a constant count, LLVM unrolls a loop between arrays that may overlap, and leaves it scalar.
     for number in range(len(feeds)):
         feed = feeds[number]
         value, scale, tap = rows[feed.row], series[feed.scale], taps[feed.first_tap]
         if feed.stop_tap == feed.first_tap + 1 and tap.one_column:
             source = series[tap.column[0]]
-            for i in range(LANES):
+            for i in range(len(value)):
                 value[i] = tap.gain[i] * source + tap.offset[i] * scale
             continue
-        for i in range(LANES):
+        for i in range(len(value)):
             value[i] = scratch[i] = 0.0
         for k in range(feed.first_tap, feed.stop_tap):
             _add_source(value, scratch, taps[k], series, scale)
         if feed.gaps:
-            for i in range(LANES):
+            for i in range(len(value)):
                 value[i] /= scratch[i]
 
 
 @process
 def _add_source(value: Any, weight: Any, tap: Any, series: Any, scale: float) -> None:
     if not tap.one_column:
-        for i in range(LANES):
+        for i in range(len(value)):
             source = series[tap.column[i]]
             if source == source:  # not NaN
                 value[i] += tap.gain[i] * source + tap.offset[i] * scale
@@ -112,6 +113,6 @@ def _add_source(value: Any, weight: Any, tap: Any, series: Any, scale: float) ->
         return
     source = series[tap.column[0]]
     if source == source:
-        for i in range(LANES):
+        for i in range(len(value)):
             value[i] += tap.gain[i] * source + tap.offset[i] * scale
             weight[i] += tap.weight[i]
