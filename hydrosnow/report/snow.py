@@ -55,7 +55,7 @@ def sections(folder: Folder) -> Iterator[Section]:
     if content:
         yield Section("Snow", content)
     if maps := list(_maps(folder)):
-        yield Section("Snow maps", maps)
+        yield Section("Snow maps", [*maps])
 
     balance = folder.dataset.get("glacier_mass_balance")
     if balance is not None and balance.size:
@@ -111,7 +111,7 @@ def _energy(folder: Folder) -> Iterator[Figure]:
         return
     series = folder.settled(folder.basin)
     sub_daily = folder.summary["time_step"].endswith(" h")  # such a stamp ends its step
-    months = (series.index - pd.Timedelta(seconds=sub_daily)).month
+    months = (series.index - pd.Timedelta(seconds=int(sub_daily))).month
     order, names = parts.months_from(folder.summary["year_starts_in_month"])
     means = series.groupby(months).mean().reindex(order)
     traces: list[dict[str, Any]] = [
