@@ -58,22 +58,26 @@ def networks() -> Iterator[Network]:
     tables = [read_table(DATA / f"rofental/stations/{name}.csv") for name in listed.text("id")]
     years = "2019-10-01", "2023-09-01"
     yield network("Rofental, hourly", "temperature", tables, sites, *years, "1h", "K")
-    yield network("Rofental, daily", "precipitation", tables, sites, *years)
+    yield network("Rofental, hourly", "precipitation", tables, sites, *years, "1h")
     names = ("Iglesia Colorada", "Jorquera en la Guardia", "Lautaro Embalse", "Manflas")
     tables = [read_table(DATA / "agency/dga/Precipitaciones*.xls", TableOptions(station=name)) for name in names]
     yield network("Copiapó, daily", "precipitation", tables, None, "2005-01-01", "2009-01-01")
-    archive = DATA / "agency/cr2/cr2_tasDaily_2018.zip"
-    listed = read_table(archive, TableOptions(sheet="cr2_tasDaily_2018_stations.txt"))
-    north, east = listed.numbers("latitud"), listed.numbers("longitud")
-    inside = (
-        (north > CENTRAL_CHILE[0]) & (north < CENTRAL_CHILE[1]) & (east > CENTRAL_CHILE[2]) & (east < CENTRAL_CHILE[3])
-    )
-    recent = np.array(listed.text("fin_observaciones")) > "2017"
-    codes = np.array(listed.text("codigo_estacion"))[
-        inside & recent & (listed.numbers("cantidad_observaciones") > 1000)
-    ]
-    tables = [read_table(archive, TableOptions(station=str(code))) for code in codes]
+    tables = central_chile("cr2_tasDaily_2018")
     yield network("Central Chile, daily", "temperature", tables, None, "2013-01-01", "2018-01-01")
+    tables = central_chile("cr2_prAmon_2019")
+    yield network("Central Chile, monthly in mm a day", "precipitation", tables, None, "2003-01-01", "2018-01-01")
+
+
+def central_chile(name):
+    """The stations of a CR2 archive that are in the box, ran until 2017 and have over 1,000 observations."""
+    archive = DATA / f"agency/cr2/{name}.zip"
+    listed = read_table(archive, TableOptions(sheet=f"{name}_stations.txt"))
+    south, north, west, east = CENTRAL_CHILE
+    latitude, longitude = listed.numbers("latitud"), listed.numbers("longitud")
+    chosen = (latitude > south) & (latitude < north) & (longitude > west) & (longitude < east)
+    chosen &= (np.array(listed.text("fin_observaciones")) > "2017") & (listed.numbers("cantidad_observaciones") > 1000)
+    codes = np.array(listed.text("codigo_estacion"))[chosen]
+    return [read_table(archive, TableOptions(station=str(code))) for code in codes]
 
 
 def error(estimate, truth, variable):
@@ -163,9 +167,8 @@ def speed():
     with tempfile.TemporaryDirectory() as folder:
         for name, dialect in dialects.items():
             frame.to_csv(path := Path(folder) / "hours.csv", **dialect)
-            print(
-                f"| 40 years of synthetic hours ({len(hours):,} rows, 5 variables), {name} | {seconds(path, names):.1f} |"
-            )
+            size = f"{len(hours):,} rows, 5 variables"
+            print(f"| 40 years of synthetic hours ({size}), {name} | {seconds(path, names):.1f} |")
     if DATA.is_dir():
         files = {
             "precip_cr2met": "precipitation",

@@ -12,6 +12,8 @@ PROPORTIONAL = (*NEVER_INTERPOLATED, "shortwave", "sunshine", "potential_evapora
 SHORT_HOURS, SHORT_DAYS = 3, 2  # the longest gap that is interpolated, in sub-daily and in daily runs
 LEAST_CORRELATION = 0.5
 LEAST_DAYS = 30  # of common record, for a fit
+STEADYING_DAYS = 90
+LEAST_CHANGES = 24  # of value within it
 
 
 def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,6 +45,9 @@ def correlation(one: np.ndarray, other: np.ndarray, month: np.ndarray, steps_a_d
     for series in (one, other):
         daily = np.bincount(day, series[both]) / count
         departures.append(daily - (np.bincount(months, daily) / np.maximum(np.bincount(months), 1))[months])
+    # A monthly record that is spread over days has few values of its own, and they would agree by chance.
+    if min(np.count_nonzero(np.abs(np.diff(series)) > 1e-9) for series in departures) < LEAST_CHANGES:
+        return np.nan
     scale = np.sqrt((departures[0] ** 2).sum() * (departures[1] ** 2).sum())
     return float(departures[0] @ departures[1] / scale) if scale > 0 else np.nan
 
@@ -57,20 +62,25 @@ def regress(
     """
     both = np.isfinite(target) & np.isfinite(donor)
 
-    def fit(chosen: np.ndarray, least_wet: int) -> tuple[float, float] | None:
-        x, y = donor[chosen], target[chosen]
-        if len(x) < LEAST_DAYS * steps_a_day * 0.9:
-            return None
-        if variable.name in PROPORTIONAL:
-            wet_days = len(np.unique(np.flatnonzero(chosen & (donor > 0)) // steps_a_day))
-            return (y.sum() / x.sum(), 0.0) if wet_days >= least_wet else None
-        slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if np.ptp(x) > 0 else 0.0
-        return slope, y.mean() - slope * x.mean()
-
-    year = fit(both, 5) or (np.nan, np.nan)
-    slope, intercept = np.array([fit(both & (month == number), 20) or year for number in range(13)]).T
+    if variable.name in PROPORTIONAL:
+        slope, intercept = _ratios(target[both], donor[both], month[both], steps_a_day), np.zeros(13)
+    else:
+        months = [both & (month == number) for number in range(13)]
+        enough = [chosen if chosen.sum() >= 0.9 * LEAST_DAYS * steps_a_day else both for chosen in months]
+        slope, intercept = np.array([_line(donor[chosen], target[chosen]) for chosen in enough]).T
     high = 100.0 if variable.name == "relative_humidity" else variable.high
     return np.clip(slope[month] * donor + intercept[month], variable.low, high)
+
+
+def _ratios(target: np.ndarray, donor: np.ndarray, month: np.ndarray, steps_a_day: int) -> np.ndarray:
+    """The ratio of totals by month. Each starts from some average days, or a dry month's would rest on one shower."""
+    own, other = (np.bincount(month, some, 13) + some.mean() * STEADYING_DAYS * steps_a_day for some in (target, donor))
+    return own / np.where(other > 0, other, np.nan)
+
+
+def _line(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
+    slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if np.ptp(x) > 0 else 0.0
+    return slope, y.mean() - slope * x.mean()
 
 
 def fill(

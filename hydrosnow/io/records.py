@@ -94,7 +94,7 @@ def regular_steps(stamps: np.ndarray, path: Path, monthly: bool | None = None) -
     A date names a whole day, and a sub-daily stamp ends its step. `monthly` is found from the stamps if None.
     """
     seconds = (stamps.astype("datetime64[s]").astype(np.int64) + 30) // 60 * 60  # spreadsheets write 00:59:59
-    distinct = np.unique(seconds)
+    distinct = _distinct(seconds)
     gaps = np.diff(distinct)
     if monthly or (monthly is None and _is_monthly(distinct)):
         months = seconds.astype("datetime64[s]").astype("datetime64[M]")
@@ -114,6 +114,12 @@ def regular_steps(stamps: np.ndarray, path: Path, monthly: bool | None = None) -
         cause = f"the stamps run from {moment(distinct[0])} to {moment(distinct[-1])}: above the limit of "
         raise InputError(f"{cause}{limits.STEPS:,} steps.", "Look for a mistyped year.", path)
     return np.arange(ends.min() - step, ends.max() + 1, step), (ends - ends.min()) // step, step
+
+
+def _distinct(seconds: np.ndarray) -> np.ndarray:
+    """As np.unique, whose hashing is thirty times slower on evenly spaced times."""
+    ordered = np.sort(seconds, kind="stable")
+    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
 
 
 def _is_monthly(seconds: np.ndarray) -> bool:
@@ -173,7 +179,7 @@ def resample(record: Record, edges: np.ndarray, how: str | None = None, partial:
         first, start = np.searchsorted(record.edges, low), np.searchsorted(edges, low)
         result[start : start + len(own) - 1] = record.values[first : first + len(own) - 1]
         return result
-    cuts = np.union1d(own, other)
+    cuts = _distinct(np.concatenate([own, other]))
     source = np.searchsorted(record.edges, cuts[:-1], "right") - 1
     target = np.searchsorted(edges, cuts[:-1], "right") - 1
     steps, starts = np.unique(target, return_index=True)

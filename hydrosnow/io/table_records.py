@@ -76,7 +76,7 @@ def table_record(
     except ValueError as error:
         cause, _, mend = str(error).partition(". ")
         raise InputError(f"{cause}.", f"{mend} Give it with `units:`.", table.path, f"column '{name}'") from None
-    if shared := len(rows) - len(np.unique(steps[rows])):
+    if shared := int((np.diff(steps[rows]) == 0).sum()):
         done = "added up" if amount else "averaged" if variable.kind != "state" else "replaced by the last"
         notes.assumed.append(f"{label}: {shared:,} values between the {step_name(step)} stamps were {done}.")
     if step == DAY and (stamps.astype("datetime64[D]") != stamps).any():

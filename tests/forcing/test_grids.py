@@ -67,7 +67,7 @@ LAYOUTS = {
     "0 to 360": lambda data: data.assign_coords(lon=data.lon + 360).rename(lon="longitude", time="valid_time"),
     "time last": lambda data: data.transpose("lon", "lat", "time"),
     "one level": lambda data: data.expand_dims("height", 1),
-    "two versions": lambda data: xr.concat([data.where(data.time == data.time[0]), data.where(data.time > data.time[0])], "expver"),
+    "two versions": lambda data: xr.concat([data.where(data.time.dt.day % 2 == n) for n in (0, 1)], "expver"),
     "noon stamps": lambda data: data.assign_coords(time=data.time + np.timedelta64(12, "h")),
     "stamped at the end, with bounds": with_bounds,
     "noleap": lambda data: data.convert_calendar("noleap"),

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from hydrosnow.errors import InputError
-from hydrosnow.forcing.gaps import interpolate
+from hydrosnow.forcing.gaps import interpolate, regress
+from hydrosnow.variables import FORCING
 
 NAN = np.nan
 MONTH = pd.date_range("2001-01-01", periods=1095).month.to_numpy()
@@ -71,7 +72,7 @@ def test_interpolation_spans_only_short_closed_gaps():
 def test_regression_by_month_on_the_best_station(station, load_sources):
     chance = np.random.default_rng(2)
     air, rain = chance.normal(5, 4, 1095), chance.exponential(4, 1095) * (chance.random(1095) < 0.6)
-    truth = {"temperature": 0.8 * air - MONTH / 2, "precipitation": rain * (1 + MONTH / 10)}
+    truth = {"temperature": 0.8 * air - MONTH / 2, "precipitation": rain * 1.5}
     gappy = {name: np.where(np.isin(np.arange(1095), np.r_[400:470]), NAN, values) for name, values in truth.items()}
     gappy["precipitation"][50] = NAN
     noisy = station("noisy", temperature=air + chance.normal(0, 3, 1095), precipitation=chance.permutation(rain))
@@ -81,6 +82,16 @@ def test_regression_by_month_on_the_best_station(station, load_sources):
         np.testing.assert_allclose(forcing.fields[name].values[:, 0], values, atol=1e-9)
     assert [sentence.count("by regression on good.csv") for sentence in notes.filled] == [1, 1]
     assert not any("interpolation" in sentence for sentence in notes.filled)
+
+
+def test_monthly_ratios_follow_a_long_record_but_not_one_shower():
+    month = pd.date_range("1950-01-01", "2009-12-31").month.to_numpy()
+    donor = np.full(len(month), 2.0)
+    target = donor * (1 + month / 10)
+    assert regress(target, donor, month, FORCING["precipitation"]) == pytest.approx(target, rel=0.03)
+    donor[month == 1] = target[month == 1] = 0
+    donor[:2], target[:2] = (0.1, 10), (5, NAN)
+    assert regress(target, donor, month, FORCING["precipitation"])[1] == pytest.approx(17, rel=0.05)
 
 
 def test_impossible_values_become_gaps_where_filling_is_asked(station, load_sources):

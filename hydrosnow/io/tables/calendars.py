@@ -5,7 +5,7 @@ from calendar import monthrange
 from dataclasses import replace
 
 from hydrosnow.io.tables.cells import MONTHS, Kind, kind, time_part
-from hydrosnow.io.tables.header import Column, split_unit
+from hydrosnow.io.tables.columns import Column, split_unit
 from hydrosnow.io.tables.table import Table
 from hydrosnow.io.text import fold, shown
 

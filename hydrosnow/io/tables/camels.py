@@ -6,7 +6,7 @@ from pathlib import Path
 from hydrosnow.io.tables import delimited
 from hydrosnow.io.tables.archives import unpack
 from hydrosnow.io.tables.cells import Sheet
-from hydrosnow.io.tables.header import Column
+from hydrosnow.io.tables.columns import Column
 from hydrosnow.io.tables.options import TableOptions
 from hydrosnow.io.tables.stations import number
 from hydrosnow.io.tables.table import Station, Table

@@ -9,6 +9,7 @@ from hydrosnow.io import limits
 from hydrosnow.io.tables.cells import Sheet, is_value
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 _HINT = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 
 
@@ -17,6 +18,9 @@ def split_lines(text: str, separator: str | None) -> tuple[list[str], str]:
     lines = text.split("\n")
     if hint := _HINT.match(lines[0]):
         lines[0], separator = "", separator or (hint[1] if hint[1] in SEPARATORS else None)
+    # A spreadsheet of another locale opens a CSV file as one column, and saves each whole line in quotes.
+    if all(_WRAPPED.fullmatch(line) for line in lines if line) and re.search("[,;]", lines[0]):
+        lines = [line[1:-1].replace('""', '"') for line in lines]
     return lines, separator or _find_separator(lines)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from hydrosnow.errors import InputError
 from hydrosnow.io.tables.cells import MONTHS, Sheet, is_value
-from hydrosnow.io.tables.header import Column, split_unit
+from hydrosnow.io.tables.columns import Column, split_unit
 from hydrosnow.io.tables.options import TableOptions
 from hydrosnow.io.tables.stations import is_same, number, pick
 from hydrosnow.io.tables.table import Station, Table

@@ -1,30 +1,18 @@
 """Where a sheet's table is: its titles, header, units, body and footer."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 
 from hydrosnow.errors import InputError
-from hydrosnow.io import units
-from hydrosnow.io.tables.cells import MONTHS, NUMBER, STAMP, Kind, Sheet, is_value, kind, time_part
+from hydrosnow.io.tables.cells import NUMBER, STAMP, Kind, Sheet, is_value, kind, time_part
+from hydrosnow.io.tables.columns import Column, cell_at, headed_column, is_comment, is_units, split_unit
 from hydrosnow.io.text import fold, shown
 
 _SUMMARY = re.compile(
     r"\W*((sub|grand )?total(es|s)?|suma?|mean|average|promedio|media|m[aá]x(imum|im[oa])?|m[ií]n(imum|im[oa])?)\b",
     re.IGNORECASE,
 )
-_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 _SEARCHED_ROWS = 1000
-
-
-@dataclass
-class Column:
-    """A column's cells and what heads them."""
-
-    name: str
-    cells: list[str]
-    unit: str | None = None
-    aliases: tuple[str, ...] = ()  # from the header's other rows
 
 
 @dataclass
@@ -35,27 +23,6 @@ class Body:
     lines: list[int]
     headed: bool = True
     remarks: list[str] = field(default_factory=list)
-
-
-def split_unit(name: str) -> tuple[str, str | None]:
-    """A heading as its name and its unit: `Q (m3/s)`, `Q [l/s]`, `area_km2`, `swe_kg_m2`."""
-    name = unicodedata.normalize("NFKC", name.replace("º", "°"))
-    if len(name) < 300 and (match := _BRACKETS.fullmatch(name)):
-        return match[1], match[2].strip() or None
-    if (match := re.search(r"[(\[]([^()\[\]]{1,20})[)\]]", name)) and units.parse(match[1]):
-        return name[: match.start()].strip(), match[1].strip()
-    for gap in re.finditer(r"[_ ,]+", name[:80]):
-        ending = name[gap.end() :]
-        spelt = re.sub(r"^(m3|l|mm|m|kg|w)_?(s|d|day|h|m2)$", r"\1/\2", ending, flags=re.IGNORECASE)
-        # Short endings are more often labels: T_min, P_h, z_max.
-        if gap.start() and not re.fullmatch(
-            r"(?i:min|mon|month|mes|day|dia|year|hr|hour|in|[a-ln-z])|.*\d{2,}.*", ending
-        ):
-            if units.parse(spelt) and not re.match(r"[\d-]|(?i:min|mon|day|h|d)[\W_]", ending):
-                return name[: gap.start()], spelt
-        elif gap.start() and ending in ("C", "K"):
-            return name[: gap.start()], ending
-    return name, None
 
 
 def find_body(sheet: Sheet, names: tuple[str, ...] = ()) -> Body:
@@ -79,27 +46,22 @@ def find_body(sheet: Sheet, names: tuple[str, ...] = ()) -> Body:
     above = sheet.rows[heading - 1] if heading and sum(map(bool, sheet.rows[heading - 1])) > 1 else []
     columns = []
     for position in range(len(rows[0])):
-        name = " ".join(_at(list(names) or header, position).split())
+        name = " ".join(cell_at(list(names) or header, position).split())
         if not split_unit(name)[0] and len(above) >= len(header):
-            name = f"{_at(above, position)} {name}".strip()
-        column = _column(name, position, extras, above, [row[position] for row in rows], bool(header))
+            name = f"{cell_at(above, position)} {name}".strip()
+        column = headed_column(name, position, extras, above, [row[position] for row in rows], bool(header))
+        if not name and extras and column.aliases:  # under a heading that spans several columns
+            spanning = next((cell for cell in reversed(header[:position]) if cell), "")
+            column.aliases += (f"{spanning} {column.aliases[0]}",)
         if name or column.aliases or "".join(column.cells).strip():
             columns.append(column)
-    if any(is_value(cell) for row in extras if not _is_units(row) for cell in row):
+    if any(is_value(cell) for row in extras if not is_units(row) for cell in row):
         remarks.append(f"the header runs to line {sheet.lines[first - 1]}")
     if heading is None and not names:
         remarks.append("no header, so columns go by number")
     if skipped := (first if heading is None else heading):
         remarks.append(f"{skipped} title row(s) skipped")
     return Body(columns, lines, bool(header), remarks)
-
-
-def _at(row: list[str], position: int) -> str:
-    return row[position].strip() if position < len(row) else ""
-
-
-def _is_comment(row: list[str]) -> bool:
-    return row[0].lstrip().startswith(("#", "//")) and kind(row[0]) is not Kind.EMPTY
 
 
 class _Shape:
@@ -112,7 +74,7 @@ class _Shape:
             kinds = [kind(cell) for cell in row[:200]]
             weight = sum(found not in (Kind.EMPTY, Kind.TEXT) for found in kinds) ** 2
             for position, found in enumerate(kinds):
-                if weight and found is not Kind.EMPTY and not _is_comment(row):
+                if weight and found is not Kind.EMPTY and not is_comment(row):
                     tally = votes.setdefault(position, dict.fromkeys(Kind, 0))
                     tally[found] += weight
         most = max((sum(tally.values()) for tally in votes.values()), default=0)
@@ -123,21 +85,15 @@ class _Shape:
         self.key = next(dated, None)
 
     def is_data(self, row: list[str]) -> bool:
-        if _is_comment(row):
+        if is_comment(row):
             return False
         if self.key is not None:
-            return kind(_at(row, self.key)) is Kind.DATE
-        kinds = [kind(_at(row, position)) for position in self.valued]
+            return kind(cell_at(row, self.key)) is Kind.DATE
+        kinds = [kind(cell_at(row, position)) for position in self.valued]
         texts = kinds.count(Kind.TEXT)
-        if texts and any(time_part(_at(row, position)) == "year" for position in self.valued):
+        if texts and any(time_part(cell_at(row, position)) == "year" for position in self.valued):
             return False  # a header may go on with numbers: days of the month, or stations' codes
         return len(kinds) - kinds.count(Kind.EMPTY) - texts > texts or not self.valued
-
-
-def _is_units(row: list[str]) -> bool:
-    filled = [cell.strip() for cell in row if cell.strip() and not re.search(r"(?i)yy|aaaa|^ts$|^rn$", cell)]
-    known = [cell for cell in filled if units.parse(cell) or cell[0] + cell[-1] in ("()", "[]") or cell == "deg"]
-    return bool(set(known) - {"1", "-"}) and 2 * len(known) >= len(filled)
 
 
 def _find_header(rows: list[list[str]], shape: _Shape) -> tuple[int | None, int]:
@@ -155,12 +111,14 @@ def _find_header(rows: list[list[str]], shape: _Shape) -> tuple[int | None, int]
 
     def merit(number: int) -> tuple[float, ...]:
         row = rows[number]
-        covered = sum(bool(_at(row, position)) for position in shape.used) / len(shape.used)
-        timely = any(time_part(_at(row, position).lstrip("# ")) for position in shape.used) and not _is_units(row[1:])
-        words = sum(kind(_at(row, position)) is Kind.TEXT for position in shape.valued)
+        covered = sum(bool(cell_at(row, position)) for position in shape.used) / len(shape.used)
+        timely = any(time_part(cell_at(row, position).lstrip("# ")) for position in shape.used) and not is_units(
+            row[1:]
+        )
+        words = sum(kind(cell_at(row, position)) is Kind.TEXT for position in shape.valued)
         fits = len(row) <= max(len(rows[n]) for n in data) + 1
         before = sum(n < number and len(rows[n]) >= len(row) for n in data)
-        return before < 2, round(covered + 0.3 * timely - 0.6 * _is_units(row), 6), fits, words, -before, number
+        return before < 2, round(covered + 0.3 * timely - 0.6 * is_units(row), 6), fits, words, -before, number
 
     candidates = [number for number in range(data[-1]) if number not in data]
     heading = max(candidates, key=merit, default=None)
@@ -173,17 +131,17 @@ def _find_header(rows: list[list[str]], shape: _Shape) -> tuple[int | None, int]
 
 
 def _is_title(row: list[str], shape: _Shape) -> bool:
-    covered = sum(bool(_at(row, position)) for position in shape.used)
+    covered = sum(bool(cell_at(row, position)) for position in shape.used)
     return 2 * covered < len(shape.used) or (len(row) == 1 < len(shape.used)) or _is_spoilt_data(row, shape, True)
 
 
 def _is_spoilt_data(row: list[str], shape: _Shape, undated_is_label: bool = False) -> bool:
     """A row of values with a faulty cell, which is to be reported and not skipped."""
-    if _is_comment(row) or _is_units(row) or not any(is_value(_at(row, position)) for position in shape.valued):
+    if is_comment(row) or is_units(row) or not any(is_value(cell_at(row, position)) for position in shape.valued):
         return False
     if shape.key is None:
         return not undated_is_label
-    key = _at(row, shape.key)
+    key = cell_at(row, shape.key)
     return key[:1].isdigit() or not re.search(r"[^\W\d]{2}", key) if key else not undated_is_label
 
 
@@ -208,7 +166,7 @@ def _body_rows(sheet: Sheet, shape: _Shape, heading: int | None, first: int) -> 
             and not any(map(is_value, row))
             and (shape.key is not None or len(filled) == 1 < len(shape.used))
         )
-        if _is_comment(row) or summary or wordy or [fold(cell) for cell in row] in header:
+        if is_comment(row) or summary or wordy or [fold(cell) for cell in row] in header:
             dropped.add(number)
     listed = ", ".join(str(sheet.lines[number]) for number in sorted(dropped)[:5]) + ("..." * (len(dropped) > 5))
     remarks = [f"{len(dropped)} row(s) of text or totals skipped (line {listed})"] if dropped else []
@@ -223,7 +181,7 @@ def _footer(rows: list[list[str]], shape: _Shape, first: int, key: int) -> int:
             meant = len(row) == len(rows[first]) and any(map(is_value, row))
         else:
             meant = _is_spoilt_data(row, shape, undated_is_label=True)
-        if meant or shape.is_data(row) or _at(row, key)[:1].isdigit():
+        if meant or shape.is_data(row) or cell_at(row, key)[:1].isdigit():
             return number + 1
     return first
 
@@ -238,6 +196,8 @@ def _header_cells(sheet: Sheet, heading: int, rows: list[list[str]]) -> list[str
         width = len(rows[0])
         choices = [[cell for cell in header if cell]] if '"' in line else [joined, spaced]
         header = next((c for wanted in (width, width - 1) for c in choices if len(c) == wanted), choices[0])
+    if sheet.separator == "\t" and len(header) > max(map(len, rows)) == sum(map(bool, header)):
+        return [cell for cell in header if cell]  # tabs were doubled to line the headings up
     numbered = all(row[0].strip() == str(number) for number, row in enumerate(rows[:20], 1))
     if numbered and len(rows) > 1 and all(len(row) == len(header) + 1 and row[-1].strip() for row in rows[:20]):
         return ["", *header]  # R writes no heading over its row numbers
@@ -274,28 +234,8 @@ def _align(
             raise InputError(cause, mend, sheet.path, f"line {lines[number]}")
         if len(row) < width:
             short.append(lines[number])
-        last = sheet.separator.join(row[width - 1 :]) if worded else _at(row, width - 1)
+        last = sheet.separator.join(row[width - 1 :]) if worded else cell_at(row, width - 1)
         rows[number] = [*(row + [""] * width)[: width - 1], last]
     if short:
         remarks.append(f"{len(short)} short row(s), first on line {short[0]}, taken to lack their last values")
     return rows
-
-
-def _column(
-    name: str, position: int, extras: list[list[str]], above: list[str], cells: list[str], headed: bool
-) -> Column:
-    unit = split_unit(name)[1]
-    aliases = []
-    for row in extras:
-        cell = _at(row, position)
-        if _is_units(row):
-            unit = unit or (cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]") else cell) or None
-            aliases += [f"{name} {cell}"] if cell and name else []
-        elif cell and not _is_comment(row):
-            aliases += [cell, f"{name} {cell}"]
-            unit = unit or split_unit(cell)[1]
-    group = next((cell for cell in reversed(above[: position + 1]) if cell.strip()), "")
-    if group and fold(name) not in MONTHS:
-        aliases += [f"{group} {name}", *([group] if _at(above, position) else [])]
-    fallback = f"column {position + 1}" if headed else str(position + 1)
-    return Column(name or fallback, cells, unit, tuple(aliases) if "".join(cells[:50]).strip() or name else ())

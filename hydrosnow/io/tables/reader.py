@@ -11,7 +11,8 @@ from hydrosnow.io.tables import camels, delimited, dga, wide, workbook
 from hydrosnow.io.tables.archives import unpack
 from hydrosnow.io.tables.calendars import unfold
 from hydrosnow.io.tables.cells import Sheet, is_value
-from hydrosnow.io.tables.header import Column, find_body, split_unit
+from hydrosnow.io.tables.columns import Column, split_unit
+from hydrosnow.io.tables.header import find_body
 from hydrosnow.io.tables.options import TableOptions
 from hydrosnow.io.tables.stations import NoSuchStation, is_same, pick
 from hydrosnow.io.tables.table import Station, Table

@@ -11,8 +11,8 @@ import pandas as pd
 
 from hydrosnow.errors import InputError, suggest
 from hydrosnow.io.tables.cells import NUMBER, time_part
+from hydrosnow.io.tables.columns import Column, split_unit
 from hydrosnow.io.tables.dates import Stamps
-from hydrosnow.io.tables.header import Column, split_unit
 from hydrosnow.io.tables.numbers import CellError, decimal_marks, parse_numbers, shared_unit
 from hydrosnow.io.tables.options import TableOptions
 from hydrosnow.io.tables.time_columns import find_time, given_time, read_time
@@ -60,7 +60,11 @@ class Table:
         """The names of the columns that are no part of the time."""
         timed = {column.name for column in self._time_parts.values()}
         spare = ("year", "month", "day", "day_of_year", "hour", "stamp")
-        return [name for name in self.columns if name not in timed and (time_part(name) not in spare or name == "mm")]
+        return [
+            name
+            for name in self.columns
+            if name not in timed and (time_part(name) not in spare or name.lower() in ("mm", "hr"))
+        ]
 
     @property
     def has_time(self) -> bool:

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from hydrosnow.io.tables.cells import MONTHS, Kind, is_value, kind, time_part
+from hydrosnow.io.tables.columns import Column
 from hydrosnow.io.tables.dates import FIRST_YEAR, LAST_YEAR, Stamps, add_clocks, compose, full_year, parse_stamps
-from hydrosnow.io.tables.header import Column
 from hydrosnow.io.tables.numbers import CellError
 from hydrosnow.io.text import fold, shown
 
@@ -32,31 +32,32 @@ def find_time(columns: list[Column], headed: bool) -> dict[str, Column]:
             return parts
         stamp = stamp or next((column for column in columns if _is_compact_date(column)), None)
     if stamp is not None:
-        clock = next((column for column in columns if _looks(column, Kind.CLOCK)), named.get("hour"))
-        clock = clock if clock and any(map(is_value, clock.cells[:50])) else None
-        timed = any(":" in cell and not re.search(r"\b00:00(:00)?$", cell) for cell in stamp.cells[:50])
-        if clock is None or timed or (len(set(stamp.cells)) == len(stamp.cells) > 2):
-            return {"stamp": stamp}
-        return {"stamp": stamp, "hour": clock} | ({"minute": named["minute"]} if _has_minutes(columns, named) else {})
-    if not split:
+        parts = {"stamp": stamp}
+        if any(":" in cell and not re.search(r"\b00:00(:00)?$", cell) for cell in stamp.cells[:50]):
+            return parts
+    elif split:
+        day = "day" if "day" in named else "day_of_year"
+        parts = {part: named[part] for part in ("year", "month", day) if part in named}
+    else:
         return {}
-    parts = {part: named[part] for part in ("year", "month", "day", "hour") if part in named}
-    if "day" not in parts and "day_of_year" in named:
-        parts["day_of_year"] = named["day_of_year"]
-    if "hour" not in parts and (clock := next((column for column in columns if _looks(column, Kind.CLOCK)), None)):
-        parts["hour"] = clock
-    return parts | ({"minute": named["minute"]} if _has_minutes(columns, named) else {})
+    return parts | _clock_parts(columns, parts)
+
+
+def _clock_parts(columns: list[Column], day: dict[str, Column]) -> dict[str, Column]:
+    """The hour and minute, where days repeat. In a daily table HR is the relative humidity, and min a minimum."""
+    hours = [column for column in columns if time_part(column.name) == "hour" and any(map(is_value, column.cells[:50]))]
+    clocks = [column for column in columns if _looks(column, Kind.CLOCK)]
+    hour = next(iter(clocks + sorted(hours, key=lambda column: fold(column.name) == "hr")), None)
+    if hour is None or len(set(zip(*(column.cells for column in day.values()), strict=True))) > 0.75 * len(hour.cells):
+        return {}
+    following = columns[next(place for place, column in enumerate(columns) if column is hour) + 1 :]
+    minutes = following and time_part(following[0].name) == "minute"
+    return {"hour": hour, "minute": following[0]} if minutes else {"hour": hour}
 
 
 def _is_compact_date(column: Column) -> bool:
     day = re.compile(r"(18|19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,2}")
     return len(set(column.cells[:50])) > 1 and all(day.fullmatch(cell.strip()) for cell in column.cells[:50])
-
-
-def _has_minutes(columns: list[Column], named: dict[str, Column]) -> bool:
-    """`min` is also a minimum, so it must follow the hour."""
-    places = {id(column): place for place, column in enumerate(columns)}
-    return "hour" in named and "minute" in named and places[id(named["minute"])] == places[id(named["hour"])] + 1
 
 
 def _unnamed_parts(columns: list[Column]) -> dict[str, Column]:

@@ -6,8 +6,8 @@ from pathlib import Path
 from hydrosnow.errors import InputError
 from hydrosnow.io.tables.camels import variable_of
 from hydrosnow.io.tables.cells import Kind, kind
+from hydrosnow.io.tables.columns import Column
 from hydrosnow.io.tables.delimited import cells
-from hydrosnow.io.tables.header import Column
 from hydrosnow.io.tables.options import TableOptions
 from hydrosnow.io.tables.stations import number, pick
 from hydrosnow.io.tables.table import Station, Table

@@ -12,17 +12,20 @@ from hydrosnow.variables import VARIABLES
 
 LAYOUTS = {
     "usgs": (
-        "# U.S. Geological Survey\n# 00060 Discharge\nagency_cd\tsite_no\tdatetime\t1_00060\t1_00060_cd\n5s\t15s\t20d\t14n\t10s\n"
+        "# U.S. Geological Survey\n# 00060 Discharge\n"
+        "agency_cd\tsite_no\tdatetime\t1_00060\t1_00060_cd\n5s\t15s\t20d\t14n\t10s\n"
         "USGS\t0901\t2001-01-13\t1.5\tA\nUSGS\t0901\t2001-01-14\t2.5\tA:e\n",
         "1_00060",
     ),
     "snotel": (
-        "# Report\n#\n# Elevation: 9000 ft\nDate,Snow Water Equivalent (in) Start of Day Values,Air Temperature (degF)\n"
+        "# Report\n#\n# Elevation: 9000 ft\n"
+        "Date,Snow Water Equivalent (in) Start of Day Values,Air Temperature (degF)\n"
         "2001-01-13,1.5,20\n2001-01-14,2.5,\n",
         "Snow Water Equivalent",
     ),
     "grdc": (
-        "# Title: GRDC\n# YYYY-MM-DD - Date\n# DATA\nYYYY-MM-DD;hh:mm; Value\n2001-01-13;--:--;  1.500\n2001-01-14;--:--;  2.500\n",
+        "# Title: GRDC\n# YYYY-MM-DD - Date\n# DATA\nYYYY-MM-DD;hh:mm; Value\n"
+        "2001-01-13;--:--;  1.500\n2001-01-14;--:--;  2.500\n",
         "value",
     ),
     "dwd": ("STATIONS_ID;MESS_DATUM;QN; RSK;eor\n  44;20010113;  3;  1.5;eor\n  44;20010114;  3;  2.5;eor\n", "RSK"),
@@ -31,12 +34,14 @@ LAYOUTS = {
         "rre150d0",
     ),
     "power": (
-        "-BEGIN HEADER-\nDates (month/day/year): 01/13/2001 through 01/14/2001\nLocation: Latitude  -33.0   Longitude -70.0\n"
+        "-BEGIN HEADER-\nDates (month/day/year): 01/13/2001 through 01/14/2001\n"
+        "Location: Latitude  -33.0   Longitude -70.0\n"
         "T2M     Temperature at 2 Meters (C)\n-END HEADER-\nYEAR,MO,DY,T2M\n2001,1,13,1.5\n2001,1,14,2.5\n",
         "T2M",
     ),
     "camels-us": (
-        "  46.84\n 353.00\n2260093113\nYear Mnth Day Hr dayl(s) prcp(mm/day)\n2001 01 13 12\t30172.51\t1.50\n2001 01 14 12\t30253.10\t2.50\n",
+        "  46.84\n 353.00\n2260093113\nYear Mnth Day Hr dayl(s) prcp(mm/day)\n"
+        "2001 01 13 12\t30172.51\t1.50\n2001 01 14 12\t30253.10\t2.50\n",
         "prcp",
     ),
     "knmi": ("# SOURCE: KNMI\n# STN,YYYYMMDD,   RH\n  260,20010113,  1.5\n  260,20010114,  2.5\n", "RH"),

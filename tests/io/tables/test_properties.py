@@ -99,7 +99,8 @@ def samples():
     pd.read_csv(TEMPLATES / "weather.csv", comment="#").to_excel(book, index=False)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
         zipped.write(TEMPLATES / "flow.csv", "flow.csv")
-    dga = "CAUDALES (m3/s)\nEstación:;A\nCodigo BNA:;1-1\nLatitud S:;33° 1' 2''\nAÑO 2001\nDIA;ENE;I;FEB;I\n1;1,5;*;2;\n30;1;;;\n"
+    dga = "CAUDALES (m3/s)\nEstación:;A\nCodigo BNA:;1-1\nLatitud S:;33° 1' 2''\n"
+    dga += "AÑO 2001\nDIA;ENE;I;FEB;I\n1;1,5;*;2;\n30;1;;;\n"
     others = [
         dga,
         "fecha;hora;Q\n13/01/01;23:00;1,5\n13/01/01;24:00;1.200,5\n14/01/01;1:00 am;s/d\n",

@@ -75,6 +75,9 @@ VARIANTS = {
     "space after the comma": text(separator=", "),
     "separator declared": "sep=;\n" + text(separator=";"),
     "all quoted": text(quoted(rows())),
+    "whole lines quoted": text(quoted([[",".join(row)] for row in rows()])),
+    "tabs doubled in the header": text(separator="\t").replace("fecha", "fecha\t"),
+    "humidity named as an hour": text([[*row, "HR" if not n else "55"] for n, row in enumerate(rows())]),
     "wrapped heading": text(rows(header=["fecha", '"Precipitación\n(mm)"', "Q (l/s)"])),
     "decimal commas": text(rows(number=comma), ";"),
     "decimal commas and tabs": text(rows(number=comma), "\t"),
@@ -88,7 +91,7 @@ VARIANTS = {
     "fortran exponents": text(rows(number=lambda value: f"{value:.8E}".replace("E", "D"))),
     "true minus sign": text(rows(number=lambda value: str(value).replace("-", "−"))),
     "full-width digits": text(rows(number=lambda value: str(value).replace("1", "１"))),
-    "units in the cells": text([["fecha", "Precipitación", "Q"], *([d, f"{p} mm", f"{q} l/s"] for d, p, q in rows()[1:])]),
+    "units in the cells": "fecha,Precipitación,Q\n" + text([[d, f"{p} mm", f"{q} l/s"] for d, p, q in rows()[1:]]),
     "titles": "Informe 2004\nRío Claro, Chile\n\n" + CLEAN,
     "metadata": "Estación:,Río Claro\nAltura:,1200\nDescargado:,2020-01-31\n" + CLEAN,
     "comments": "# made in 2020, by hand\n" + HEAD + "".join(BODY[:5]) + "# gauge moved\n" + "".join(BODY[5:]),
@@ -130,7 +133,7 @@ VARIANTS = {
     "unix seconds": text(rows(lambda day: str(int(day.timestamp())))),
     "unix milliseconds": text(rows(lambda day: str(int(day.timestamp() * 1000)))),
     "split date": text(rows(lambda day: f"{day:%Y,%m,%d}", header=["agno, mes, dia", *HEADER[1:]])),
-    "split date, day first": text(rows(lambda d: f"{d.day},{SPANISH[d.month]},{d.year}", header=["Día,Mes,Año", *HEADER[1:]])),
+    "split date, day first": dated("{d.day};{month};{d.year}").replace("fecha", "Día;Mes;Año"),
     "day of the year": text(rows(lambda day: f"{day:%Y,%j}", header=["YEAR,DOY", *HEADER[1:]])),
     "gzip": gzip.compress(CLEAN.encode()),
 }  # fmt: skip
@@ -232,6 +235,12 @@ def test_table_without_time(tmp_path, content):
 
 def test_one_column_with_decimal_commas(tmp_path):
     assert read_table(saved(tmp_path, "area\n1,5\n0\n2,25\n")).numbers("area").tolist() == [1.5, 0, 2.25]
+
+
+def test_headings_over_several_columns(tmp_path):
+    table = read_table(saved(tmp_path, "Año;Mes;Día;Temperatura;;Lluvia;HR\n;;;Max;Min;mm;\n2001;1;1;3;1;0;50\n"))
+    assert [table.numbers(name)[0] for name in ("temperatura max", "temperatura min", "HR")] == [3, 1, 50]
+    assert (table.unit("lluvia"), table.unit("min"), table.times()[0]) == ("mm", None, pd.Timestamp("2001-01-01"))
 
 
 def test_no_header(tmp_path):

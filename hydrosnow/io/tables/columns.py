@@ -1,0 +1,83 @@
+"""A column, and the name and unit that its headings give it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from hydrosnow.io import units
+from hydrosnow.io.tables.cells import MONTHS, Kind, kind, time_part
+from hydrosnow.io.text import fold
+
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+
+
+@dataclass
+class Column:
+    """A column's cells and what heads them."""
+
+    name: str
+    cells: list[str]
+    unit: str | None = None
+    aliases: tuple[str, ...] = ()  # from the header's other rows
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """A heading as its name and its unit: `Q (m3/s)`, `Q [l/s]`, `area_km2`, `swe_kg_m2`."""
+    name = unicodedata.normalize("NFKC", name.replace("º", "°"))
+    if len(name) < 300 and (match := _BRACKETS.fullmatch(name)):
+        return match[1], match[2].strip() or None
+    if (match := re.search(r"[(\[]([^()\[\]]{1,20})[)\]]", name)) and units.parse(match[1]):
+        return name[: match.start()].strip(), match[1].strip()
+    for gap in re.finditer(r"[_ ,]+", name[:80]):
+        ending = name[gap.end() :]
+        spelt = re.sub(r"^(m3|l|mm|m|kg|w)_?(s|d|day|h|m2)$", r"\1/\2", ending, flags=re.IGNORECASE)
+        # Short endings are more often labels: T_min, P_h, z_max.
+        if gap.start() and not re.fullmatch(
+            r"(?i:min|mon|month|mes|day|dia|year|hr|hour|in|[a-ln-z])|.*\d{2,}.*", ending
+        ):
+            if units.parse(spelt) and not re.match(r"[\d-]|(?i:min|mon|day|h|d)[\W_]", ending):
+                return name[: gap.start()], spelt
+        elif gap.start() and ending in ("C", "K"):
+            return name[: gap.start()], ending
+    return name, None
+
+
+def cell_at(row: list[str], position: int) -> str:
+    """A row's cell, trimmed; empty beyond its end."""
+    return row[position].strip() if position < len(row) else ""
+
+
+def is_comment(row: list[str]) -> bool:
+    """Whether a row starts with # or //."""
+    return row[0].lstrip().startswith(("#", "//")) and kind(row[0]) is not Kind.EMPTY
+
+
+def is_units(row: list[str]) -> bool:
+    """Whether at least half of what a row holds are units."""
+    filled = [cell.strip() for cell in row if cell.strip() and not re.search(r"(?i)yy|aaaa|^ts$|^rn$", cell)]
+    known = [cell for cell in filled if units.parse(cell) or cell[0] + cell[-1] in ("()", "[]") or cell == "deg"]
+    known = [
+        cell for cell in known if cell in ("mm", "hr") or cell[0] in "([" or not time_part(cell)
+    ]  # nor Min, nor Year
+    return bool(set(known) - {"1", "-"}) and 2 * len(known) >= len(filled)
+
+
+def headed_column(
+    name: str, position: int, extras: list[list[str]], above: list[str], cells: list[str], headed: bool
+) -> Column:
+    """A column with its heading, what stands in the `extras` below that, and the group `above` it."""
+    unit = split_unit(name)[1]
+    aliases = []
+    for row in extras:
+        cell = cell_at(row, position)
+        if is_units(row):
+            unit = unit or (cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]") else cell) or None
+            aliases += [f"{name} {cell}"] if cell and name else []
+        elif cell and not is_comment(row):
+            aliases += [cell, f"{name} {cell}"]
+            unit = unit or (cell if is_units([cell]) else split_unit(cell)[1])
+    group = next((cell for cell in reversed(above[: position + 1]) if cell.strip()), "")
+    if group and fold(name) not in MONTHS:
+        aliases += [f"{group} {name}", *([group] if cell_at(above, position) else [])]
+    fallback = f"column {position + 1}" if headed else str(position + 1)
+    return Column(name or fallback, cells, unit, tuple(aliases) if "".join(cells[:50]).strip() or name else ())
