@@ -28,6 +28,7 @@ class Units:
     sky_view: np.ndarray  # 0 to 1
     ice_thickness: np.ndarray  # m; NaN where unknown
     horizon: np.ndarray | None = None  # (units, directions) float32 degrees, clockwise from true north
+    properties: np.ndarray | None = None  # (units,) records of soil and vegetation values by name; NaN where not given
 
     def __len__(self) -> int:
         return len(self.area)
