@@ -8,6 +8,7 @@ from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import exp, log
 from hydrosnow.physics.lanes import LANES, Block, Now
 from hydrosnow.physics.phase import split_precipitation
+from hydrosnow.physics.terrain_light import daily_sunlight
 
 # The study corrects the albedo after a snowfall without saying how. These are from Douville et al. (1995).
 FRESH_ALBEDO = 0.85
@@ -21,6 +22,8 @@ TEMPERATURE, SHORTWAVE, LONGWAVE, CLOUD, VAPOUR, WIND, PRESSURE, ALBEDO, DAYS = 
 def step(block: Block, now: Now) -> None:
     """Advance the pack, in mm. At steps shorter than a day, a day's melt is spread evenly over the next."""
     split_precipitation(block)
+    if block.has_relief:
+        daily_sunlight(block, now)
     _age_snow(block, now)
     _gather_day(block, now)
     whole_day = now.days >= 1
@@ -55,7 +58,7 @@ def _gather_day(block: Block, now: Now) -> None:
         block.day_lowest[i] = min(block.day_lowest[i], lowest) if begun else lowest
     for i in range(LANES):
         sums[TEMPERATURE, i] += days * block.temperature[i]
-        sums[SHORTWAVE, i] += days * block.shortwave[i]
+        sums[SHORTWAVE, i] += days * block.shortwave[i] * block.sunlight[i]  # the study's factor of exposure
         sums[LONGWAVE, i] += days * block.longwave[i]
         sums[CLOUD, i] += days * block.cloud[i]
         sums[VAPOUR, i] += days * block.vapour_pressure[i]

@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrosnow.engine.blocks import Lanes
 from hydrosnow.engine.scheme import Needs, Parameter, Scheme, Setting, names
+from hydrosnow.engine.schemes import terrain
 from hydrosnow.forcing.fields import Field, Forcing
 from hydrosnow.notes import Notes
 from hydrosnow.physics import formula_snow, melt_formulas
@@ -13,6 +14,7 @@ from hydrosnow.physics.melt_formulas import FORMULAS
 
 PARAMETERS = names("snow_temperature snow_ramp formula_factor formula_offset")
 OPTIONAL = names("formula_cover_swe formula_surface_temperature formula_spring_albedo formula_ice_albedo")
+FIELDS = names("formula temperature_rise surface_albedo:2 potential_melt albedo_weighted")
 ALBEDO_FALL = 0.1  # of old snow, from mid-October to mid-February
 
 
@@ -32,7 +34,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
         notes.warnings.append(f"The formula {name} needs the day's extremes of temperature, which had to be guessed.")
     number, rise = list(FORMULAS).index(name), _rise(forcing)
     switches = {"first_formula": number, "last_formula": number, "patchy": not setting.point}
-    switches["rise_given"] = rise is not None
+    switches |= {"rise_given": rise is not None, "has_relief": terrain.has_relief(setting)}
     wind_scale = (melt_formulas.WIND_HEIGHT / forcing.wind_height) ** melt_formulas.WIND_EXPONENT
     ends = timeline.beginnings + timeline.step
     return Needs(
@@ -61,6 +63,7 @@ def _fall(setting: Setting) -> np.ndarray:
 
 def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     """A run starts with no snow."""
+    terrain.prepare_sunlight(lanes, setting)
     lanes["formula"] = float(list(FORMULAS).index(setting.options.formula.name))
 
 
@@ -76,7 +79,7 @@ SCHEME = Scheme(
     prepare,
     stores=("frozen",),
     states=names("snow_albedo day_sums:9 day_highest day_lowest melt_rate:2"),
-    fields=PARAMETERS + OPTIONAL + names("formula temperature_rise surface_albedo:2 potential_melt albedo_weighted"),
+    fields=PARAMETERS + OPTIONAL + FIELDS + terrain.SUNLIGHT_FIELDS,
     sliding=("frozen",),
     outputs=("potential_melt", "albedo"),
     uses_atmosphere=True,
