@@ -39,6 +39,7 @@ class ForcingSource(TableConfig):
     temperature_height: Height | None = None
     wind_height: Height | None = None
     orography: InputPath | None = None  # a grid's own heights, where they are in another NetCDF file
+    spin_up: Annotated[float, Field(ge=0, le=8784)] | None = None  # hours to pass over at the start of each WRF run
 
     @field_validator("variables", mode="before")
     @classmethod

@@ -157,7 +157,14 @@ def _field(name: str, members: list[Stepped], timeline: Timeline, first: int, re
     if not grid:
         for label, count in zip(labels, np.isnan(values[first:]).sum(axis=0), strict=True):
             notes.filled.extend([f"{label}: the other stations stand in for {count:,} steps of {name}."] * bool(count))
-    return Field(np.ascontiguousarray(values[first:]), spread.elevation, spread.source, spread.weight)
+    return Field(
+        np.ascontiguousarray(values[first:]), spread.elevation, spread.source, spread.weight, _position(members)
+    )
+
+
+def _position(members: list[Stepped]) -> np.ndarray | None:
+    sites = [site for member in members if isinstance(site := member.series.place, Site) and site.latitude is not None]
+    return np.array([(site.latitude, site.longitude) for site in sites], float) if len(sites) == len(members) else None
 
 
 def _fill_grid(values: np.ndarray, name: str, timeline: Timeline, first: int, label: str, notes: Notes) -> np.ndarray:
@@ -190,7 +197,7 @@ def _spread(name: str, members: list[Stepped], values: np.ndarray, request: Requ
             raise members[placed.index(False)].series.record.error(cause, "Give it `latitude:` and `longitude:`.")
         how = method.replace("_", "-") + " weights" if all(placed) else "equal weights, since they have no coordinates"
         notes.assumed.append(f"The {len(sites)} sources of {name} are combined with {how}.")
-    if all(placed):
+    if all(placed) and units.longitude[0]:  # a basin that gave no longitude has 0
         apart = stations.distances(units.latitude[:1], units.longitude[:1], sites)[0]
         for member, distance in zip(members, apart, strict=True):
             said = f"{member.series.label} is {distance:,.0f} km from the basin: check its latitude and longitude."

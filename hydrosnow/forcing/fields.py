@@ -15,6 +15,7 @@ class Field:
     elevation: np.ndarray  # (sources,) m, the height that each series stands for
     source: np.ndarray  # (units, k) column of `values`; fastest when every unit lists the same ones in order
     weight: np.ndarray  # (units, k) at least 0, on any scale
+    position: np.ndarray | None = None  # (sources, 2) latitude and longitude, where all are stations that have them
 
 
 @dataclass(frozen=True)

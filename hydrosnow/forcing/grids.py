@@ -14,6 +14,7 @@ from hydrosnow.io import limits, netcdf, units
 from hydrosnow.io.grid_variables import ERA5_TOTALS, Recipe, find_recipe, grows_through_the_day, timed_names
 from hydrosnow.io.records import DAY, MONTH, Record, deaccumulate, moment, regular_steps, step_name, to_registry
 from hydrosnow.io.text import matching_files
+from hydrosnow.io.wrf import is_wrf
 from hydrosnow.notes import Notes
 from hydrosnow.variables import FORCING, Variable
 
@@ -36,12 +37,6 @@ def read_grid(
     """Each of a source's variables, from whichever of its files hold it."""
     files = matching_files(source.file)
     notes.files.extend(file for file in files if file not in notes.files)
-    wanted = source.variables or dict.fromkeys(FORCING, VariableConfig())
-    parts, present = _survey(files, wanted)
-    for name, config in (source.variables or ({} if parts else {"precipitation": VariableConfig()})).items():
-        if name not in parts:
-            cause = f"there is no variable '{config.column}'." if config.column else f"no variable is plainly {name}."
-            raise InputError(cause, f"Name it with `column:`. {suggest(config.column or name, present)}", source.file)
     try:
         shift = round((utc_offset - float(source.time_zone or 0)) * 3600)
     except ValueError:
@@ -49,6 +44,20 @@ def read_grid(
     if layout.footprint is None and len(layout.units) > 1:
         said = f"{source.file.name}: the basin has no outline, so the grid is read only at its coordinates."
         notes.warnings.append(said)
+    with netcdf.open_netcdf(files[0]) as dataset:
+        from_wrf = is_wrf(dataset)
+    if from_wrf:
+        from hydrosnow.forcing.wrf import read_wrf
+
+        return read_wrf(source, files, layout, notes, shift, span)
+    if source.spin_up is not None:
+        raise InputError("`spin_up:` applies only to WRF's output.", "Leave it out.", source.file)
+    wanted = source.variables or dict.fromkeys(FORCING, VariableConfig())
+    parts, present = _survey(files, wanted)
+    for name, config in (source.variables or ({} if parts else {"precipitation": VariableConfig()})).items():
+        if name not in parts:
+            cause = f"there is no variable '{config.column}'." if config.column else f"no variable is plainly {name}."
+            raise InputError(cause, f"Name it with `column:`. {suggest(config.column or name, present)}", source.file)
     ground = ground_of(layout)
     return [_read(parts[name], FORCING[name], wanted[name], source, ground, shift, span, notes) for name in parts]
 
@@ -88,7 +97,7 @@ def _read(
     if step == DAY and config.accumulated == "daily" and (stamps == stamps.astype("datetime64[D]")).all():
         edges = edges - DAY  # the total at 00 UTC is that of the day before
     shift = shift if step < DAY else 0
-    first, stop = _window(edges + shift, span, variable, source.file)
+    first, stop = window(edges + shift, span, variable, source.file)
     edges = edges[first : stop + 1]
     shares = np.split(steps - first, np.cumsum([len(part.stamps) for part in parts])[:-1])
     values, spread = _gather(parts, shares, edges, source, ground, notes)
@@ -108,7 +117,7 @@ def _read(
     return record, spread
 
 
-def _window(edges: np.ndarray, span: tuple[int, int] | None, variable: Variable, path: Path) -> tuple[int, int]:
+def window(edges: np.ndarray, span: tuple[int, int] | None, variable: Variable, path: Path) -> tuple[int, int]:
     """The steps to read: the period's, and two days before it for totals that accumulate."""
     if span is None:
         return 0, len(edges) - 1
@@ -133,7 +142,7 @@ def _gather(
             variables = [dataset[name] for name in part.recipe.names]
             if used is None:
                 used, model = cover(dataset, variables[0], ground, source, part.path, notes), part
-                values = _allocate(count, len(used.spread.elevation), source.file)
+                values = allocate(count, len(used.spread.elevation), source.file)
             elif part.grid != model.grid:
                 cause = f"its grid differs from that of {model.path.name}."
                 raise InputError(cause, "Download every file for the same area.", part.path)
@@ -151,7 +160,8 @@ def _gather(
     return values, used.spread
 
 
-def _allocate(steps: int, series: int, path: Path) -> np.ndarray:
+def allocate(steps: int, series: int, path: Path) -> np.ndarray:
+    """(steps, series) of NaN, within the limit on gridded values."""
     if steps * series > limits.GRID_VALUES:
         cause = f"{steps:,} steps of {series:,} series are above the limit of {limits.GRID_VALUES:,} values."
         raise InputError(cause, "Run a shorter `period:`, or use a coarser grid.", path)

@@ -87,6 +87,9 @@ class SourceReader:
         return [Series(record, spread, source) for record, spread in found]
 
     def _station(self, source: ForcingSource) -> list[Series]:
+        for own in ("orography", "spin_up"):
+            if getattr(source, own) is not None:
+                raise InputError(f"`{own}:` applies only to grids, and this is a table.", "Leave it out.", source.file)
         key = source.file, source.table_options
         wanted = tuple(variable.column for variable in source.variables.values() if variable.column)
         if key not in self._tables or not all(self._tables[key].find(column) for column in wanted):

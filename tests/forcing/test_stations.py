@@ -27,6 +27,7 @@ def test_weights_and_how_they_adapt(station, load_sources, method, expected):
     far = station("far", place=at(-32.8), temperature=[10, 10, NAN])
     forcing, notes = load_sources(far, near, interpolation=method)
     assert mixed(forcing.fields["temperature"]) == pytest.approx([expected, 10, 0], abs=1e-7)
+    assert forcing.fields["temperature"].position.tolist() == [[-32.8, -70], [-33.1, -70]]
     assert sum("stand in for 1 steps" in sentence for sentence in notes.filled) == 2
 
 
