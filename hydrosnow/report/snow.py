@@ -50,7 +50,8 @@ def sections(folder: Folder) -> Iterator[Section]:
         swe = line(folder.basin["swe"], "Snow water equivalent", parts.BLUE, fill="tozeroy")
         content.append(Figure("Water stored as snow, as a mean over the basin.", plot([swe], "SWE (mm)", height=260)))
     if "swe" in data and np.ptp(data["elevation"].to_numpy()) > 0 and len(data["swe"]) > 1:
-        content.append(_by_elevation(folder))
+        chosen = data[data["swe"].dims[0]].attrs.get("every") == "at"  # the picture would fill the time between them
+        content += [] if chosen else [_by_elevation(folder)]
     content += [*_pack(folder), *_energy(folder)]
     if content:
         yield Section("Snow", content)
@@ -148,5 +149,5 @@ def _maps(folder: Folder) -> Iterator[Figure]:
             opening = int((np.nan_to_num(frames) @ data["area"].to_numpy()).argmax())
         frames[frames < TRACES.get(name, -np.inf)] = np.nan
         title, colours = MAPS[name]
-        caption = f"{title.partition(' (')[0]}. Bare ground is beige, and north is up. Slide for the date."
+        caption = f"{title.partition(' (')[0]}. Bare ground is beige; north is up."
         yield Figure(caption, canvas.scale(frames, dates, title, colours, opening))

@@ -100,4 +100,6 @@ def _chosen_times(basin: Basin, timeline: Timeline) -> tuple[np.ndarray, pd.Date
             steps.add(min(int(np.ceil((end - timeline.start) / timeline.step)), timeline.count) - 1)
     slots = np.full(timeline.count, -1)
     slots[sorted(steps)] = np.arange(len(steps))
-    return slots, timeline.stamps[sorted(steps)]
+    # The last step of a day is stamped with the next day's midnight, which would read as the wrong date.
+    by_date = not any(isinstance(moment, datetime) for moment in basin.config.outputs.at or ())
+    return slots, (timeline.beginnings.normalize() if by_date else timeline.stamps)[sorted(steps)]

@@ -147,6 +147,14 @@ def test_chosen_times_are_rows_of_the_whole_series(slope, monkeypatch):
     np.testing.assert_array_equal(monthly, every.resample(time="MS").last())
 
 
+def test_a_chosen_date_is_the_end_of_that_day_and_keeps_its_name(slope):
+    steps = hydrosnow.run(slope(hours=6, days=130, outputs={"every": "step", "variables": "swe"}))["swe"]
+    for moment, stamp in (("2000-08-01", "2000-08-02 00:00"), ("2000-08-01 11:00", "2000-08-01 12:00")):
+        chosen = hydrosnow.run(slope(hours=6, days=130, outputs={"at": moment}))["swe"]
+        np.testing.assert_array_equal(chosen[0], steps.sel(time=stamp))
+        assert chosen.indexes["map_time"].date.tolist() == [date(2000, 8, 1)]
+
+
 def test_maps_of_every_step_stay_out_of_memory(slope, monkeypatch, tmp_path):
     for name in ("workflows.unit_outputs.CHUNK", "io.results.CHUNK", "io.maps.CHUNK", "io.spool.IN_MEMORY"):
         monkeypatch.setattr(f"hydrosnow.{name}", 40_000)
