@@ -80,7 +80,7 @@ def turn_year(
 
 @cached
 def lay_ice(land: Any, extent: Any, target: Any, cargo: Any, shares: Any, weights: Any) -> float:
-    """Give each pair its `target` km² of ice. Returns the most water (mm km²) that any member's stores gained or lost."""
+    """Give each pair its `target` km² of ice. Returns the most water (mm km²) that any member gained or lost."""
     rows, lanes, named = land
     given, areas, opening = extent
     worst = 0.0

@@ -39,7 +39,7 @@ class Outcome:
 class Driver:
     """Members of a basin, from the start or from a saved state.
 
-    As glaciers move, the weights of `sums` and the recorded values go on standing for the land that each unit was given.
+    As glaciers move, the weights of `sums` and the recorded values still stand for the land that each unit was given.
     """
 
     def __init__(
@@ -146,13 +146,18 @@ def groups(members: Members) -> list[Members]:
     return [members[first : first + GROUP] for first in range(0, len(members), GROUP)]
 
 
-@contextmanager
-def thread_pool(threads: int | None) -> Iterator[Executor]:
+def thread_count(threads: int | None) -> int:
     """As many threads as asked, or as this process may use."""
     if threads is not None and threads < 1:
         raise InputError(f"{threads} is not a number of threads.", "Give 1 or more, or leave it out to use every core.")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(threads or cores)
+    return threads or cores or 1
+
+
+@contextmanager
+def thread_pool(threads: int | None) -> Iterator[Executor]:
+    """That many threads, whose waiting work is dropped on the way out."""
+    pool = ThreadPoolExecutor(thread_count(threads))
     try:
         yield pool
     finally:

@@ -1,7 +1,6 @@
 """The glaciers' accounts, by hydrological year."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,13 +10,9 @@ from hydrosnow.basin.glaciers import Glaciers, find_glaciers
 from hydrosnow.engine.ice import GlacierYear, Ice
 from hydrosnow.engine.model import Model
 from hydrosnow.errors import InputError
-from hydrosnow.io.state import State
 from hydrosnow.notes import Notes
 from hydrosnow.timeline import DAY, Timeline
 from hydrosnow.workflows.load import Basin
-
-if TYPE_CHECKING:
-    from hydrosnow.workflows.driver import Driver
 
 COLUMNS = ("area", "volume", "mass_balance")
 OVERDRAWN = 0.01  # of the first volume
@@ -104,21 +99,3 @@ def describe_glaciers(basin: Basin, ice: Ice, notes: Notes) -> None:
             f"From {day:%Y} the glaciers melt {overdrafts[-1]:.2g} km³ more ice than they are thought to hold, as "
             f"{cause}: ice melt is too high by that much."
         )
-
-
-class GlacierYears:
-    """The accounts of a run's one member."""
-
-    def __init__(self, driver: "Driver", state: State | None, notes: Notes) -> None:
-        self.driver, self.notes = driver, notes
-        self.starts: list[int] = []
-        self.opening = np.zeros(1)
-
-    def update(self) -> None:
-        """The driver keeps the accounts."""
-
-    def table(self) -> pd.DataFrame:
-        """`glacier.csv`."""
-        assert self.driver.ice is not None
-        describe_glaciers(self.driver.basin, self.driver.ice, self.notes)
-        return glacier_table(self.driver.ice.years, self.driver.basin.timeline)

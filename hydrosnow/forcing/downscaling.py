@@ -1,0 +1,115 @@
+"""From a climate model's series to the basin's weather: corrected for bias, then dressed in the record's days."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.errors import InputError
+from hydrosnow.forcing.bias_correction import TRACE, Method, correct
+from hydrosnow.forcing.realisations import Realisation, WeatherRecord
+from hydrosnow.notes import Notes
+
+FEWEST_YEARS, ENOUGH_YEARS = 5, 20  # that the model and the record share
+ALIKE = 5  # days or months of the record, nearest in precipitation, among which one is drawn
+
+
+def as_record(model: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """The model's variables as the record's: precipitation, temperature and range, as far as it has them."""
+    columns = {key: model[key] for key in ("precipitation", "temperature") if key in model}
+    extremes = [key for key in ("temperature_max", "temperature_min") if key in model]
+    if len(extremes) == 2:
+        columns["range"] = (model["temperature_max"] - model["temperature_min"]).clip(lower=0)
+    if "temperature" not in columns and extremes:
+        columns["temperature"] = model[extremes].mean(axis=1)
+        if len(extremes) == 1:
+            notes.warnings.append(f"{name} has {extremes[0]} alone, whose change is taken for that of the mean.")
+    for key in ("precipitation", "temperature"):
+        if key not in columns:
+            notes.warnings.append(f"{name} has no {key}, so that stays as in the record, with no trend.")
+    return pd.DataFrame(columns)
+
+
+def by_month(table: pd.DataFrame) -> pd.DataFrame:
+    """The means of the whole months."""
+    months = table.resample("MS")
+    return months.mean()[months.size() == pd.DatetimeIndex(months.size().index).days_in_month]
+
+
+def shared_days(record: WeatherRecord, model: pd.DataFrame, name: str, file: Path, notes: Notes) -> pd.DatetimeIndex:
+    """The days on which the bias is measured."""
+    days = record.days.intersection(pd.DatetimeIndex(model.index))
+    years = len(days) / 365
+    if years < FEWEST_YEARS:
+        spans = (f"{index[0]:%Y} to {index[-1]:%Y}" for index in (model.index, record.forcing.timeline.beginnings))
+        cause = f"{name} ({next(spans)}) shares under {FEWEST_YEARS} years with the record ({next(spans)})."
+        raise InputError(cause, "Add the files of its historical run, or lengthen the basin's `period:`.", file)
+    if years < ENOUGH_YEARS:
+        notes.warnings.append(f"The bias of {name} is measured on only {years:.0f} years, so it is partly chance.")
+    return days
+
+
+def corrected(
+    observed: pd.DataFrame, model: pd.DataFrame, shared: pd.DatetimeIndex, monthly: bool, method: Method, seed: int
+) -> pd.DataFrame:
+    """By day, or by month. The range is corrected as a ratio, which keeps the minimum below the maximum."""
+    tables = observed.loc[shared], model.loc[shared], model
+    record, past, whole = map(by_month, tables) if monthly else tables
+    columns = {
+        name: correct(record[name], past[name], whole[name], ratio=name != "temperature", method=method, seed=seed)
+        for name in model
+        if name in observed and record[name].notna().mean() > 0.8
+    }
+    return pd.DataFrame(columns)
+
+
+def downscale(
+    record: WeatherRecord,
+    wanted: pd.DataFrame,
+    monthly: bool,
+    days: pd.DatetimeIndex,
+    drawn: np.ndarray,
+    random: np.random.Generator,
+) -> Realisation:
+    """Weather whose means over the sources are the `wanted` ones, day by day or month by month.
+
+    `drawn` has a day of the record for each of `days`. It serves before the model starts, and if that has no
+    precipitation to choose days by.
+    """
+    periods = days.to_period("M").to_timestamp() if monthly else days
+    row = wanted.index.get_indexer(periods)
+    inside, drawn, observed = row >= 0, drawn.copy(), record.daily
+    if "precipitation" in wanted:
+        pool = by_month(observed) if monthly else observed
+        chosen = _alike(pool["precipitation"], wanted["precipitation"], random)[row[inside]]
+        drawn[inside] = record.same_days(days[inside], pool.index.year.to_numpy()[chosen]) if monthly else chosen
+    have = observed.iloc[drawn].groupby(periods).transform("mean") if monthly else observed.iloc[drawn]
+
+    def change(name: str, ratio: bool) -> np.ndarray:
+        if name not in wanted:
+            return np.full(len(days), float(ratio))
+        target, present = wanted[name].to_numpy()[row], have[name].to_numpy()
+        if not ratio:
+            return np.where(inside, target - present, 0.0)
+        return np.divide(target, present, out=np.ones(len(days)), where=inside & (present > 0))
+
+    return record.of_days(
+        days, drawn, change("temperature", False), change("precipitation", True), change("range", True)
+    )
+
+
+def _alike(pool: pd.Series, wanted: pd.Series, random: np.random.Generator) -> np.ndarray:
+    """For each wanted amount, the place of a like one of the same calendar month: dry for dry, and wet for wet."""
+    have, amounts = pool.to_numpy(), wanted.to_numpy()
+    months, own = pd.DatetimeIndex(pool.index).month, pd.DatetimeIndex(wanted.index).month
+    chosen = np.zeros(len(wanted), int)
+    for month in range(1, 13):
+        places = np.flatnonzero(months == month)
+        places = places[np.argsort(have[places], kind="stable")]
+        dry = int(np.searchsorted(have[places], TRACE / 10))
+        rows = own == month
+        low, high = min(dry, len(places) - 1), len(places) - 1
+        near = np.searchsorted(have[places], amounts[rows]) + random.integers(ALIKE, size=rows.sum()) - ALIKE // 2
+        any_dry = random.integers(max(dry, 1), size=rows.sum())
+        chosen[rows] = places[np.where(amounts[rows] > 0, np.clip(near, low, high), any_dry)]
+    return chosen

@@ -1,0 +1,110 @@
+"""The figures of a projection. Lines are the members' median, and bands hold 10 to 90% of them."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hydrosnow.report import parts
+from hydrosnow.report.parts import Figure, label, plot, values
+
+SMOOTHED_FROM, WINDOW = 50, 11  # years in the run, and in the running mean that it then gets
+AXIS_UNITS = {"hm3": "hm³", "km2": "km²", "km3": "km³", "degC": "°C"}
+STRESSED = {
+    "annual_volume": "Annual volume, change in %",
+    "summer_volume": "Summer volume, change in %",
+    "low_flow": "Lowest 7-day flow, change in %",
+    "centre_day": "Day by which half the volume has passed, change in days",
+}
+Shown = dict[str, list[str]]  # the scenarios to draw in each period
+
+
+def _colours(dataset: xr.Dataset) -> dict[str, str]:
+    names = list(dict.fromkeys(dataset["scenario"].values.tolist()))
+    others = (parts.BLUE, parts.ORANGE, parts.RED, parts.GREEN, parts.PINK, parts.SKY)
+    return {names[0]: parts.GREY} | dict(zip(names[1:], cycle(others)))
+
+
+def _band(x: list, members: np.ndarray, name: str, colour: str, **style: Any) -> list[dict[str, Any]]:
+    """From (members, points) values."""
+    low, median, high = pd.DataFrame(members).quantile([0.1, 0.5, 0.9]).to_numpy()
+    shared = {"x": x, "mode": "lines", "legendgroup": label(name)}
+    middle = shared | {"y": values(median), "name": label(name), "line": {"color": colour, "width": 2, **style}}
+    known = np.isfinite(median)
+    if len(members) == 1 or not known.any():
+        return [middle]
+    around = np.array(x)[known].tolist()
+    edge = {"x": around + around[::-1], "y": values(np.r_[low[known], high[known][::-1]]), "line": {"width": 0}}
+    fill = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}
+    return [shared | edge | fill, middle]
+
+
+def shown_periods(dataset: xr.Dataset, changes: pd.DataFrame) -> Shown:
+    """The horizons, or the reference years where there is no other period."""
+    periods = dataset["period"].values.tolist()
+    return {
+        period: changes["scenario"][changes["period"] == period].unique().tolist() for period in periods[1:] or periods
+    }
+
+
+def through_time(dataset: xr.Dataset, name: str) -> Figure:
+    """An indicator year by year."""
+    array, scenario = dataset[name], dataset["scenario"].values
+    table = pd.DataFrame(array.values.T)
+    smoothed = len(table) >= SMOOTHED_FROM and name not in ("glacier_area", "glacier_volume")
+    members = (table.rolling(WINDOW, center=True).mean() if smoothed else table).to_numpy().T
+    years = dataset["year"].values.tolist()
+    traces = [
+        trace
+        for own, colour in _colours(dataset).items()
+        for trace in _band(years, members[scenario == own], own, colour)
+    ]
+    meaning = "Ice melt's share of the summer's runoff" if name == "summer_glacier_share" else array.attrs["long_name"]
+    unit = AXIS_UNITS.get(array.attrs["units"], array.attrs["units"])
+    axis = {"rangemode": "tozero"} if name != "temperature" else {}
+    caption = meaning + (f", as an {WINDOW}-year running mean." if smoothed else ", by hydrological year.")
+    return Figure(caption, plot(traces, unit, yaxis=axis, meta="half"))
+
+
+def _curves(dataset: xr.Dataset, name: str, x: list, period: str, scenarios: list[str]) -> list[dict[str, Any]]:
+    array, scenario, colours = (
+        dataset[name].transpose("period", "member", ...),
+        dataset["scenario"].values,
+        _colours(dataset),
+    )
+    reference = f"baseline, {dataset['period'].values[0]}"
+    traces = _band(x, array.values[0][scenario == scenario[0]], reference, parts.INK, dash="dot")[-1:]
+    for own in scenarios:
+        traces += _band(x, array.sel(period=period).values[scenario == own], own, colours[own])
+    return traces
+
+
+def regimes(dataset: xr.Dataset, shown: Shown) -> Iterator[Figure]:
+    """Mean flow by month, in each period."""
+    months = [parts.MONTHS[month - 1] for month in dataset["month"].values]
+    for period, scenarios in shown.items():
+        traces = _curves(dataset, "regime", months, period, scenarios)
+        layout = plot(traces, "m³/s", xaxis={"type": "category"}, yaxis={"rangemode": "tozero"}, meta="half")
+        yield Figure(f"Mean flow by month in {period}.", layout)
+
+
+def durations(dataset: xr.Dataset, shown: Shown) -> Iterator[Figure]:
+    """The duration curves of daily flow, in each period."""
+    for period, scenarios in shown.items():
+        traces = _curves(dataset, "duration", dataset["exceedance"].values.tolist(), period, scenarios)
+        layout = plot(traces, "m³/s", "% of days on which it is exceeded", yaxis={"type": "log"}, meta="half")
+        yield Figure(f"Duration curve of daily flow in {period}.", layout)
+
+
+def stress(grid: pd.DataFrame) -> Iterator[Figure]:
+    """Each indicator's change over the grid."""
+    for name, caption in STRESSED.items():
+        table = grid.pivot(index="precipitation_change", columns="temperature_change", values=f"{name}_change")
+        cells = {"type": "heatmap", "z": values(table.astype(float).round() + 0), "zmid": 0, "showscale": False}
+        cells |= {"x": [f"{change:+g}" for change in table.columns], "y": [f"{change:+g}" for change in table.index]}
+        cells |= {"colorscale": [[0, parts.RED], [0.5, "#ffffff"], [1, parts.BLUE]], "texttemplate": "%{z}", "name": ""}
+        axes: dict[str, Any] = {"xaxis": {"type": "category"}, "yaxis": {"type": "category"}, "hovermode": "closest"}
+        yield Figure(f"{caption}.", plot([cells], "Precipitation, %", "Temperature, °C", meta="half", **axes))
