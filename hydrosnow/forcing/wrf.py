@@ -1,0 +1,213 @@
+"""WRF's output as forcing: one run, or successive forecasts stitched by lead time (Valck and Vargas 2003)."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.forcing import ForcingSource, VariableConfig
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.forcing.grid_weights import Cover
+from hydrosnow.forcing.grids import CHUNK_VALUES, allocate, window
+from hydrosnow.forcing.sources import Spread
+from hydrosnow.forcing.wrf_weights import wrf_cover
+from hydrosnow.io import netcdf, wrf
+from hydrosnow.io.records import DAY, Record, moment, step_name, to_registry
+from hydrosnow.notes import Notes
+from hydrosnow.variables import FORCING
+
+HOUR = 3600
+LONGEST_STEP = 6 * HOUR  # beyond it, instants say little of a step's mean
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Every frame of every file. Times are seconds since 1970 UTC."""
+
+    files: list[Path]
+    file: np.ndarray  # the number of the frame's file
+    row: np.ndarray  # its place there
+    valid: np.ndarray
+    start: np.ndarray  # of its run
+
+
+@dataclass(frozen=True)
+class Stitch:
+    """Steps, each made of two successive frames of one run."""
+
+    edges: np.ndarray  # (steps + 1,)
+    before: np.ndarray  # (steps,) the frame at the step's beginning; −1 where no run has the step
+    after: np.ndarray
+
+
+def read_wrf(
+    source: ForcingSource, files: list[Path], layout: Layout, notes: Notes, shift: int, span: tuple[int, int] | None
+) -> list[tuple[Record, Spread]]:
+    """Each variable as amounts or means between frames. `shift` is the run's seconds ahead of UTC."""
+    frames, terrain = _survey(files)
+    with netcdf.open_netcdf(files[0]) as dataset:
+        ways = _ways(dataset, source, notes)
+    whole = stitch(frames, round((source.spin_up or 0) * HOUR), source.file)
+    first, stop = window(whole.edges + shift, span, FORCING[next(iter(ways))], source.file)
+    steps = Stitch(whole.edges[first : stop + 1], whole.before[first:stop], whole.after[first:stop])
+    cover = wrf_cover(terrain, layout, source, files[0], notes)
+    series, place = _read_frames(frames, steps, ways, cover, source.file)
+    _describe(frames, steps, source, notes)
+    found, step = [], int(steps.edges[1] - steps.edges[0])
+    for name, way in ways.items():
+        values = _between_frames(series[name], place, frames, steps, way)
+        try:
+            values = to_registry(values, way.unit, FORCING[name], steps.edges)
+        except ValueError as error:
+            cause, _, mend = str(error).partition(". ")
+            raise InputError(f"{cause}.", f"{mend} Give it with `units:`.", source.file, way.names[0]) from None
+        column = " and ".join(way.names)
+        if name == "relative_humidity" and (count := int((values > 100).sum())):
+            notes.filled.append(f"{source.file.name} ({column}): {count:,} humidities above 100% were set to 100%.")
+            values = np.minimum(values, 100)
+        edges = steps.edges + shift
+        record = Record(FORCING[name], source.file, column, edges, values, step, way.unit, station=source.name or "")
+        how = "the rise of its total" if way.accumulated else "the mean of the frames at each step's ends"
+        notes.read.append(f"{record.label}: {step_name(step)} {name}, as {how}.")
+        found.append((record, cover.spread))
+    return found
+
+
+def _survey(files: list[Path]) -> tuple[Frames, dict[str, np.ndarray]]:
+    columns, terrain = [], dict[str, np.ndarray]()
+    for number, path in enumerate(files):
+        with netcdf.open_netcdf(path) as dataset:
+            if not wrf.is_wrf(dataset):
+                raise InputError(f"it is not WRF's output, as {files[0].name} is.", "Narrow the pattern.", path)
+            valid, start = wrf.frame_times(dataset, path)
+            own = wrf.terrain(dataset, path) if len(valid) else terrain
+        terrain = terrain or own
+        for name in ("XLAT", "XLONG") if own else ():
+            if own[name].shape != terrain[name].shape or not np.allclose(own[name], terrain[name], atol=1e-3):
+                mend = "Name the files of one domain, as in wrfout_d02_*."
+                raise InputError(f"its grid differs from that of {files[0].name}.", mend, path)
+        columns.append((np.full(len(valid), number), np.arange(len(valid)), valid, start))
+    return Frames(files, *(np.concatenate(column) for column in zip(*columns, strict=True))), terrain
+
+
+def _ways(dataset: Any, source: ForcingSource, notes: Notes) -> dict[str, wrf.Way]:
+    ways, present = {}, dataset.variables.keys()
+    for name, config in (source.variables or dict.fromkeys(wrf.WAYS, VariableConfig())).items():
+        known = (way for way in wrf.WAYS.get(name, ()) if set(way.names) <= present)
+        if config.column in present:
+            ways[name] = _named_way(dataset, name, config)
+        elif config.column is None and (way := next(known, None)):
+            ways[name] = way
+        elif source.variables:
+            cause = f"there is no variable '{config.column}'." if config.column else f"no variable is plainly {name}."
+            mend = f"Name it with `column:`. {suggest(config.column or name, present)}"
+            raise InputError(cause, mend, source.file)
+    if not ways:
+        raise InputError("the file holds no surface weather.", "Keep T2, RAINC and RAINNC at least.", source.file)
+    if "precipitation" in ways and ways["precipitation"].names in (("RAINNC",), ("RAINC",)):
+        said = f"precipitation is {ways['precipitation'].names[0]} alone; with a cumulus scheme it is RAINC + RAINNC."
+        notes.warnings.append(f"{source.file.name}: {said}")
+    return ways
+
+
+def _named_way(dataset: Any, name: str, config: VariableConfig) -> wrf.Way:
+    column = str(config.column)
+    unit = config.units or netcdf.attribute(dataset[column], "units")
+    amount = unit.startswith("J") or (FORCING[name].kind == "sum" and "-1" not in unit and "/" not in unit)
+    # WRF's amounts are totals, but for those such as PREC_ACC_NC, which it empties at each output.
+    accumulated = amount and "_ACC_" not in column if config.accumulated is None else config.accumulated != "no"
+    return wrf.Way((column,), unit, accumulated=accumulated, of_step=amount and not accumulated)
+
+
+def stitch(frames: Frames, spin_up: int, path: Path) -> Stitch:
+    """For each step, the latest run that is `spin_up` seconds old when the step begins, or else the oldest."""
+    _, order = np.unique(np.c_[frames.start, frames.valid], axis=0, return_index=True)
+    same_run = np.diff(frames.start[order]) == 0
+    before, after = order[:-1][same_run], order[1:][same_run]
+    if not len(before):
+        mend = "Give all of a run's files, as in wrfout_d02_*."
+        raise InputError("no run has two frames, and precipitation is the difference between them.", mend, path)
+    length = frames.valid[after] - frames.valid[before]
+    lengths, counts = np.unique(length, return_counts=True)
+    step = int(lengths[counts.argmax()])
+    if step > LONGEST_STEP or DAY % step:
+        cause = f"the frames are {step / HOUR:g} h apart."
+        raise InputError(cause, "Give output every 6 h or more often, at a step that divides the day.", path)
+    before, after = before[length == step], after[length == step]
+    begins = frames.valid[before]
+    if (astray := (begins - begins.min()) % step != 0).any():
+        cause = f"the frame of {moment(begins[astray][0])} is not on the others' {step_name(step)} steps."
+        raise InputError(cause, "Leave that run out.", frames.files[frames.file[before[astray][0]]])
+    lead, number = begins - frames.start[before], (begins - begins.min()) // step
+    best_first = np.lexsort((np.abs(lead - spin_up), lead < spin_up, number))
+    taken, at = np.unique(number[best_first], return_index=True)
+    ends = np.full((2, taken[-1] + 1), -1)
+    ends[:, taken] = before[best_first[at]], after[best_first[at]]
+    return Stitch(begins.min() + step * np.arange(taken[-1] + 2), *ends)
+
+
+def _read_frames(
+    frames: Frames, steps: Stitch, ways: dict[str, wrf.Way], cover: Cover, path: Path
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """By variable, (rows, series) for the frames that are used; and each frame's row, which its repeats share."""
+    _, same = np.unique(np.c_[frames.start, frames.valid], axis=0, return_inverse=True)
+    used = np.unique(same[np.r_[steps.before, steps.after][np.r_[steps.before, steps.after] >= 0]])
+    place = np.where(np.isin(same, used), np.searchsorted(used, same), -1)
+    series = {name: allocate(len(used), len(cover.spread.elevation), path) for name in ways}
+    length = max(CHUNK_VALUES // int(np.prod([side.stop - side.start for side in cover.box.values()])), 1)
+    by_file = defaultdict(list)
+    for frame in np.flatnonzero(place >= 0):
+        by_file[frames.file[frame]].append(frame)
+    for number, own in by_file.items():
+        file, chunk = frames.files[number], frames.row[own] // length
+        with netcdf.open_netcdf(file) as dataset:
+            for some in np.split(np.array(own), np.flatnonzero(np.diff(chunk)) + 1):
+                rows = frames.row[some]
+                where = {wrf.TIME: slice(rows[0], rows[-1] + 1), **cover.box}
+                for name, way in ways.items():
+                    values = cover.series(wrf.read_way(dataset, way, where, file)[rows - rows[0]])
+                    if (
+                        clash := (np.abs(series[name][place[some]] - values) > 1e-3 * (1 + np.abs(values))).any(1)
+                    ).any():
+                        cause = f"{moment(frames.valid[some][clash][0])} of the same run is repeated with other values."
+                        raise InputError(cause, "Narrow the pattern to one member or version.", file, way.names[0])
+                    series[name][place[some]] = values
+    return series, place
+
+
+def _between_frames(series: np.ndarray, place: np.ndarray, frames: Frames, steps: Stitch, way: wrf.Way) -> np.ndarray:
+    """(steps, series), with NaN where no run has the step."""
+    have = steps.before >= 0
+    first, last = steps.before[have], steps.after[have]
+    before, after = series[place[first]], series[place[last]]
+    values = np.full((len(have), series.shape[1]), np.nan)
+    if way.accumulated:
+        # Single precision leaves a total uncertain in its seventh digit.
+        if (fallen := (after < before - 1e-6 * np.abs(before) - 1e-3).any(axis=1)).any():
+            cause = f"the total falls at {moment(frames.valid[last[fallen][0]])}, within one run."
+            mend = "Keep the bucket counters (I_RAINC, I_RAINNC...) and BUCKET_MM, and leave each run in its own files."
+            raise InputError(cause, mend, frames.files[frames.file[last[fallen][0]]], " and ".join(way.names))
+        values[have] = np.maximum(after - before, 0)
+    elif way.of_step:
+        values[have] = after
+    else:
+        # A run's first frame is written before its physics has given any fluxes.
+        blank = (frames.valid[first] == frames.start[first]) & ~(np.abs(before) > 0).any(axis=1)
+        values[have] = np.where(blank[:, None], after, (before + after) / 2)
+    return values
+
+
+def _describe(frames: Frames, steps: Stitch, source: ForcingSource, notes: Notes) -> None:
+    first = steps.before[steps.before >= 0]
+    if not len(first):
+        raise InputError("no run covers any of the period.", "Add the files that do.", source.file)
+    lead, step = (frames.valid[first] - frames.start[first]) / HOUR, (steps.edges[1] - steps.edges[0]) / HOUR
+    notes.read.append(
+        f"{source.file.name}: WRF's output, {moment(steps.edges[0])} to {moment(steps.edges[-1])} UTC, from "
+        f"{len(np.unique(frames.start[first])):,} run(s) at lead times of {lead.min():g} to {lead.max() + step:g} h."
+    )
+    if young := int((lead < (source.spin_up or 0)).sum()):
+        notes.assumed.append(f"{source.file.name}: {young:,} steps are from within spin_up, as no older run has them.")
