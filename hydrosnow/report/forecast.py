@@ -1,6 +1,7 @@
 """The bulletin of a forecast, for a reader who is no modeller."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,7 @@ def _among_past_years(gauge: dict[str, Any], data: xr.Dataset) -> Figure:
 
 def _types(kind: dict[str, Any]) -> Figure:
     limits, chances = [number(limit) for limit in kind["limits"]], list(kind["chances"].values())
-    ranges = [f"under {limits[0]}", *map("–".join, zip(limits, limits[1:], strict=False)), f"over {limits[-1]}"]
+    ranges = [f"under {limits[0]}", *map("–".join, pairwise(limits)), f"over {limits[-1]}"]
     names = [f"{name.capitalize()}<br>{span}" for name, span in zip(kind["chances"], ranges, strict=True)]
     bars = {"type": "bar", "x": names, "y": values(np.multiply(chances, 100)), "marker": {"color": TYPE_COLOURS}}
     bars |= {"text": [f"{chance:.0%}" for chance in chances], "name": "Chance"}

@@ -28,10 +28,8 @@ def verdict(record: dict[str, Any]) -> str:
     score = record.get("not_fitted", record["all"])["forecast"]
     which = "that the model was not fitted on" if "not_fitted" in record else "(the model may have been fitted on them)"
     missed = "" if score["error"] is None else f" missed by {score['error']:.0f}% on average, and"
-    return (
-        f"In {score['years']} past year(s) {which}, the same forecast{missed} held what came within its range "
-        f"{round(score['coverage'] * score['years'])} time(s)."
-    )
+    years, held = f"{score['years']} past year" + "s" * (score["years"] > 1), round(score["coverage"] * score["years"])
+    return f"In {years} {which}, the same forecast{missed} held what came within its range in {held} of them."
 
 
 def year_axis(years: list[int]) -> dict[str, Any]:
@@ -45,19 +43,13 @@ def content(facts: dict[str, Any], gauge: dict[str, Any], data: xr.Dataset) -> I
     yield verdict(record)
     if not record:
         return
-    scored = np.isfinite(data["hindcast_rank"].sel(method="climatology").to_numpy())
+    scored = np.isfinite(data["hindcast_rank"].sel(approach="climatology").to_numpy())
     scored[-1] &= facts["hindcast"]
     data = data.isel(issued=scored)
     yield _years(data)
     yield _reliability(data, "not_fitted" in record)
     sets = [name for name in SETS if name in record and (name == "all" or record[name] != record["all"])]
-    rows = [
-        [METHODS[method], SETS[name], str(score["years"]), number(score["crps"])]
-        + ["–" if score["skill"] is None else f"{score['skill']:.2f}"]
-        + ["–" if score["error"] is None else f"{score['error']:.0f}%", f"{score['coverage']:.0%}"]
-        for name in sets
-        for method, score in record[name].items()
-    ]
+    rows = [[METHODS[key], SETS[name], *_cells(score)] for name in sets for key, score in record[name].items()]
     yield Table(["Method", "Years", "How many", "CRPS (hm³)", "Skill", "Mean error", "In the 80% band"], rows, labels=2)
     yield (
         "CRPS is the mean miss of the whole range of odds. Skill is 1 for a perfect forecast, and 0 for one that is no "
@@ -67,8 +59,14 @@ def content(facts: dict[str, Any], gauge: dict[str, Any], data: xr.Dataset) -> I
     )
 
 
+def _cells(score: dict[str, Any]) -> list[str]:
+    skill = "–" if score["skill"] is None else f"{score['skill']:.2f}"
+    error = "–" if score["error"] is None else f"{score['error']:.0f}%"
+    return [str(score["years"]), number(score["crps"]), skill, error, f"{score['coverage']:.0%}"]
+
+
 def _years(data: xr.Dataset) -> Figure:
-    ours, years = data.sel(method="forecast"), data.indexes["issued"].year.to_numpy()
+    ours, years = data.sel(approach="forecast"), data.indexes["issued"].year.to_numpy()
     low, median, high, fitted = (ours[f"hindcast_{name}"].to_numpy() for name in ("low", "median", "high", "fitted"))
     traces = []
     for chosen, name, colour in ((fitted == 1, "Fitted years", parts.SKY), (fitted == 0, "Forecast", parts.BLUE)):
@@ -78,7 +76,7 @@ def _years(data: xr.Dataset) -> Figure:
     came = {"x": years.tolist(), "y": values(data["record"]), "name": "What came", "mode": "markers"}
     traces.append(came | {"marker": {"color": parts.INK, "symbol": "x-thin", "size": 7, "line": {"width": 1.5}}})
     caption = "Each year's forecast with its 80% band, from the years before it. Pale years were used in calibration."
-    axes = {"xaxis": year_axis(years.tolist()), "yaxis": {"rangemode": "tozero"}}
+    axes: dict[str, Any] = {"xaxis": year_axis(years.tolist()), "yaxis": {"rangemode": "tozero"}}
     return Figure(caption, plot(traces, VOLUME, **axes, meta="half"))
 
 
@@ -86,8 +84,8 @@ def _reliability(data: xr.Dataset, unseen_only: bool) -> Figure:
     ideal = {"x": [0, 100], "y": [0, 100], "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
     traces = [ideal | {"line": {"color": parts.GREY, "dash": "dot", "width": 1}}]
     for method, colour in COLOURS.items():
-        if method in data.indexes["method"]:
-            ranks, fitted = (data[f"hindcast_{name}"].sel(method=method).to_numpy() for name in ("rank", "fitted"))
+        if method in data.indexes["approach"]:
+            ranks, fitted = (data[f"hindcast_{name}"].sel(approach=method).to_numpy() for name in ("rank", "fitted"))
             ranks = np.sort(ranks[np.isfinite(ranks) & ~(unseen_only & (fitted == 1))])
             points = {"x": values(100 * ranks), "y": values(100 * (np.arange(len(ranks)) + 0.5) / max(len(ranks), 1))}
             traces.append(points | {"mode": "lines+markers", "name": METHODS[method], "line": {"color": colour}})

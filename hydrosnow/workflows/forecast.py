@@ -21,7 +21,6 @@ from hydrosnow.workflows.forecasting.forecaster import Forecaster, complete_mean
 from hydrosnow.workflows.forecasting.history import History, years_of
 from hydrosnow.workflows.forecasting.hydrographs import hydrographs
 from hydrosnow.workflows.forecasting.known import known_basin
-from hydrosnow.workflows.forecasting.odds import Odds
 from hydrosnow.workflows.forecasting.outputs import Forecast
 from hydrosnow.workflows.forecasting.seasons import Season
 from hydrosnow.workflows.forecasting.snow_evidence import snow_evidence
@@ -49,12 +48,12 @@ def forecast(
     basin = known_basin(basin, season).with_parameters(parameters)
     _require_a_trace(basin, season)
     notes = basin.notes()
-    given = None if state is None else present.given_state(state, season, notes)
     outlook, index = present.outlook_basin(basin, season, notes), read_index(basin, season.issued, notes)
     snow = snow_evidence(basin, notes)
     with thread_pool(threads) as pool:
+        given = None if state is None else present.given_state(state, basin, season, notes, pool)
         history = History(basin, season, snow, pool, progress)
-        raw = present.member_flows(history, given, outlook)
+        raw, first_day = present.member_flows(history, given, outlook)
         forecaster = Forecaster(history, index)
         plain = history.crossed(updated=False)[0] if hindcast else None
         if plain is None:
@@ -65,7 +64,7 @@ def forecast(
     last, gauges = len(history.years) - 1, range(len(basin.gauges))
     own = given is None and outlook is None
     odds = [forecaster.odds(last, gauge, None if own else raw[:, :, gauge].mean(axis=1)) for gauge in gauges]
-    flows = np.array([_hydrographs(forecaster, gauge, raw[:, :, gauge], odds[gauge]) for gauge in gauges])
+    flows = np.array([hydrographs(forecaster, n, raw[:, :, n], first_day[n], odds[n]) for n in gauges])
 
     came = _what_came(basin, season, notes)  # read only now, when the forecast is made
     issues = [
@@ -112,19 +111,6 @@ def _require_a_trace(basin: Basin, season: Season) -> None:
             basin.file,
             "period",
         )
-
-
-def _hydrographs(forecaster: Forecaster, gauge: int, raw: np.ndarray, odds: Odds) -> np.ndarray:
-    history = forecaster.history
-    observed = history.basin.gauges[gauge].flow
-    earlier = [
-        (present.daily(observed[year.steps], history), present.daily(own[:, gauge], history), start.remaining[0, gauge])
-        for year, start, own, mean in zip(
-            history.years, history.starts, forecaster.own, forecaster.measured[:, gauge], strict=False
-        )
-        if history.warm(year) and np.isfinite(mean)
-    ]
-    return hydrographs(raw, odds.weights, earlier, history.starts[-1].remaining[0, gauge], odds.members)
 
 
 def _update(history: History) -> dict:

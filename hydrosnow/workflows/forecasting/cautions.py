@@ -17,10 +17,10 @@ def note_basin(forecaster: Forecaster, updated: bool, notes: Notes) -> None:
     period = fitted_period(basin)
     if not basin.values:
         notes.warnings.append("The parameters are the defaults: calibrate them, and pass the result with --parameters.")
-    elif period and period[1] > season.eve and (basin.fitted or period[0] <= season.until):
+    elif period and period[1] > season.eve:
         notes.warnings.append(
-            f"The parameters were fitted on {period[0]} to {period[1]}, which reaches past the issue date: this "
-            "forecast is better informed than a real one could have been."
+            f"The calibration period, {period[0]} to {period[1]}, reaches past the issue date: parameters fitted on it "
+            "know more than those of a real forecast could."
         )
     if traces < SHORT_RECORD:
         notes.warnings.append(

@@ -20,6 +20,7 @@ from hydrosnow.workflows.forecasting.seasons import Season
 from hydrosnow.workflows.forecasting.snow_evidence import CoverEvidence, SnowEvidence, snow_evidence
 from hydrosnow.workflows.load import Basin
 
+METHODS = ("forecast", "model", "regression", "plain_ensemble", "climatology")
 FEWEST_FOR_CLIMATOLOGY = 3  # earlier years
 FEWEST_NOT_FITTED = 3  # years, for scores of their own
 
@@ -122,9 +123,12 @@ def method_scores(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """By method, for one gauge's rows of that table, over the years that were measured and had a climatology."""
     reference = rows[rows["method"] == "climatology"].set_index("issued")["crps"].dropna()
     scores = {}
-    for method, years in rows[rows["issued"].isin(reference.index)].groupby("method", sort=False):
+    for method in METHODS:
+        years = rows[rows["issued"].isin(reference.index) & (rows["method"] == method)]
+        if years.empty:
+            continue
         observed, baseline = years["observed"], reference[years["issued"]].sum()
-        scores[str(method)] = {
+        scores[method] = {
             "years": len(years),
             "crps": float(years["crps"].mean()),
             "skill": float(1 - years["crps"].sum() / baseline) if baseline > 0 else None,

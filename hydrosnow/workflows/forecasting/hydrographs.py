@@ -3,10 +3,14 @@
 import numpy as np
 
 from hydrosnow.workflows.forecasting.evidence import SMALL_FLOW, TINY
-from hydrosnow.workflows.forecasting.odds import LEVELS, MEMBERS
+from hydrosnow.workflows.forecasting.forecaster import Forecaster
+from hydrosnow.workflows.forecasting.history import Year
+from hydrosnow.workflows.forecasting.odds import LEVELS, MEMBERS, Odds
+from hydrosnow.workflows.forecasting.present import daily
 
 SMOOTHING = 7  # days over which an earlier year's error is averaged
 MEMORY = 20.0  # days in which the flow on the eve is forgotten
+LAST_DAYS = 5  # within which a measurement stands for the eve
 
 
 def error_pattern(observed: np.ndarray, simulated: np.ndarray, small: float) -> np.ndarray:
@@ -20,30 +24,35 @@ def error_pattern(observed: np.ndarray, simulated: np.ndarray, small: float) -> 
     return np.interp(days, days[seen], np.log(ratio))
 
 
-def hydrographs(
-    flows: np.ndarray,
-    weights: np.ndarray,
-    earlier: list[tuple[np.ndarray, np.ndarray, float]],
-    misfit: float,
-    means: np.ndarray,
-) -> np.ndarray:
-    """(members, days) m³/s with the given rising `means`, from the model's (traces, days, states) flows.
+def hydrographs(forecaster: Forecaster, gauge: int, flows: np.ndarray, first_day: np.ndarray, odds: Odds) -> np.ndarray:
+    """(members, days) m³/s, from the model's (traces, days, states) flows and each state's ordinary first day.
 
-    Each member takes a trace, a state, and the error of one `earlier` year: its measured and simulated days and its
-    misfit on the eve, which gives way to this year's `misfit`. The members keep their order and take the given means,
-    as in ensemble copula coupling (Schefzik et al. 2013).
+    Each member takes a trace, a state, and one earlier year's error, and sets out from the flow that was last measured.
+    The members keep their order and take the forecast's volumes, as in ensemble copula coupling (Schefzik et al. 2013).
     """
-    random, small = np.random.default_rng(0), SMALL_FLOW * flows.mean() + TINY
-    trace = np.minimum(np.searchsorted(np.cumsum(weights), LEVELS), len(weights) - 1)
-    raw = flows[trace, :, random.permutation(MEMBERS) % flows.shape[2]]
-    fading = np.exp(-np.arange(1, flows.shape[1] + 1) / MEMORY)
-    patterns = []
-    for observed, simulated, before in earlier:
-        pattern = error_pattern(observed, simulated, small)
-        patterns.append(pattern + np.nan_to_num(misfit - (before if np.isfinite(before) else pattern[0])) * fading)
-    errors = np.array(patterns or [np.nan_to_num(misfit) * fading])
-    shapes = np.maximum((raw + small) * np.exp(errors[random.permutation(MEMBERS) % len(errors)]) - small, 0)
-    return scaled(shapes[np.argsort(shapes.sum(axis=1), kind="stable")], means, 1 - fading)
+    history, observed = forecaster.history, forecaster.history.basin.gauges[gauge].flow
+    small, fading = SMALL_FLOW * flows.mean() + TINY, np.exp(-np.arange(flows.shape[1]) / MEMORY)
+
+    def misfit(year: Year, simulated: np.ndarray) -> np.ndarray:
+        last = observed[: year.origin][-round(LAST_DAYS / history.basin.timeline.days) :]
+        last = last[np.isfinite(last)][-round(1 / history.basin.timeline.days) :]
+        return np.log(((last.mean() if len(last) else np.nan) + small) / (simulated + small))
+
+    patterns, misfits = [], []
+    for year, own, mean in zip(history.years, forecaster.own, forecaster.measured[:, gauge], strict=False):
+        if history.warm(year) and np.isfinite(mean):
+            simulated = daily(own[:, gauge], history)
+            patterns.append(error_pattern(daily(observed[year.steps], history), simulated, small))
+            misfits.append(np.nan_to_num(misfit(year, simulated[0]), nan=patterns[-1][0]))
+    patterns, misfits = patterns or [0 * fading], misfits or [np.zeros(())]
+
+    random = np.random.default_rng(0)
+    trace = np.minimum(np.searchsorted(np.cumsum(odds.weights), LEVELS), len(flows) - 1)
+    state, error = random.permutation(MEMBERS) % flows.shape[2], random.permutation(MEMBERS) % len(patterns)
+    shift = np.nan_to_num(misfit(history.years[-1], first_day)[state] - np.array(misfits)[error])
+    factors = np.exp(np.array(patterns)[error] + shift[:, None] * fading)
+    shapes = np.maximum((flows[trace, :, state] + small) * factors - small, 0)
+    return scaled(shapes[np.argsort(shapes.sum(axis=1), kind="stable")], odds.members, 1 - fading * np.exp(-1 / MEMORY))
 
 
 def scaled(shapes: np.ndarray, means: np.ndarray, ramp: np.ndarray) -> np.ndarray:

@@ -78,9 +78,10 @@ def odds(past: Past) -> Odds:
     missed[used] = errors.left_out + gain * (simulated - ensembles @ recency / recency.sum())[:count][used]
     fit = regress(outcomes, past.precipitation, past.recent_flow)
     baseline = model if fit is None else fit.mean + fit.scale * student(fit.freedom)
-    share = regression_share(missed, fit)
+    share, narrowing = blending(missed, fit)
     ceiling = np.log(LARGEST * max(past.ensembles.max(), past.measured[known].max(initial=0)) + small)
     blend = (1 - share) * model + share * baseline
+    blend = np.median(blend) + narrowing * (blend - np.median(blend))
 
     def flows(logarithms: np.ndarray) -> np.ndarray:
         flow = np.exp(np.minimum(logarithms, ceiling)) - small
@@ -100,16 +101,23 @@ def odds(past: Past) -> Odds:
     )
 
 
-def regression_share(missed: np.ndarray, fit: Regression | None) -> float:
-    """The regression's weight: its posterior mean, given how each blend of the two would have missed earlier years."""
+def blending(missed: np.ndarray, fit: Regression | None) -> tuple[float, float]:
+    """The regression's weight, and the factor by which the blend's range narrows as the two errors partly cancel.
+
+    The weight is its posterior mean, given how each blend would have missed the earlier years.
+    """
     both = np.isfinite(missed + (np.nan if fit is None else fit.left_out))
     if fit is None or both.sum() < FEWEST_TO_BLEND:
-        return 0.0
+        return 0.0, 1.0
+    ours, theirs = missed[both], fit.left_out[both]
     shares = np.linspace(0.025, 0.975, 20)
-    squares = ((np.outer(1 - shares, missed[both]) + np.outer(shares, fit.left_out[both])) ** 2).sum(axis=1)
+    squares = ((np.outer(1 - shares, ours) + np.outer(shares, theirs)) ** 2).sum(axis=1)
     support = np.log(shares * (1 - shares)) / 2 - both.sum() / 2 * np.log(squares + 1e-12)
     likelihood = np.exp(support - support.max())
-    return float(likelihood @ shares / likelihood.sum())
+    share = float(likelihood @ shares / likelihood.sum())
+    correlation = ours @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs) + 1e-24)
+    apart = (1 - max(correlation, 0.0)) * len(ours) / (len(ours) + FEWEST_TO_BLEND)  # few years prove little of it
+    return share, float(np.sqrt(1 - 2 * share * (1 - share) * apart))
 
 
 @cache

@@ -113,8 +113,8 @@ def past_dataset(years: pd.DatetimeIndex, record: np.ndarray, table: pd.DataFram
     for name, meaning in meanings.items():
         values = whole[name].to_numpy(float).reshape(len(years), len(gauges), -1)
         unit = "1" if name in ("rank", "fitted") else VOLUME
-        variables[f"hindcast_{name}"] = (("issued", "gauge", "method"), values, unit, meaning)
-    return xr.Dataset(_described(variables), {"issued": years.to_numpy(), "gauge": gauges, "method": methods})
+        variables[f"hindcast_{name}"] = (("issued", "gauge", "approach"), values, unit, meaning)
+    return xr.Dataset(_described(variables), {"issued": years.to_numpy(), "gauge": gauges, "approach": methods})
 
 
 def _described(variables: dict[str, Any]) -> dict[str, Any]:
@@ -141,9 +141,10 @@ def headlines(facts: dict[str, Any]) -> Iterator[str]:
         years = "years not fitted" if "not_fitted" in record else "years, fitted ones included"
         for method, score in record.get("not_fitted", record.get("all", {})).items():
             if method == "forecast" or facts["hindcast"]:
+                skill = "–" if score["skill"] is None else f"{score['skill']:.2f}"
                 yield (
                     f"    {method.replace('_', ' ') + ',':<16}{score['years']:>3} {years}: skill "
-                    f"{number(score['skill'], 2)}, error {number(score['error'], 2)}%, "
+                    f"{skill}, error {number(score['error'], 2)}%, "
                     f"{score['coverage']:.0%} within the 80% band"
                 )
 

@@ -1,6 +1,7 @@
 """This year's members: their states, an optional weather forecast for the first days, and then each past year."""
 
 import os
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,8 +22,8 @@ from hydrosnow.workflows.forecasting.seasons import Season
 from hydrosnow.workflows.load import Basin
 
 
-def given_state(state: State | str | os.PathLike, season: Season, notes: Notes) -> State:
-    """A saved state, as one group of equally likely members."""
+def given_state(state: State | str | os.PathLike, basin: Basin, season: Season, notes: Notes, pool: Executor) -> State:
+    """A saved state, as one group of equally likely members on the eve."""
     state = state if isinstance(state, State) else read_state(Path(state).expanduser())
     if state.time > season.issued:
         cause = f"the state is of {state.time}, after the forecast is issued."
@@ -36,7 +37,12 @@ def given_state(state: State | str | os.PathLike, season: Season, notes: Notes) 
     )
     swe = state.land["swe"]
     # Evenly through the members by their snow, so that few stand for many.
-    return states.picked(state, np.argsort(swe.sum(axis=0), kind="stable")[_evenly(GROUP, count)])
+    state = states.picked(state, np.argsort(swe.sum(axis=0), kind="stable")[_evenly(GROUP, count)])
+    members = basin.members(trace=np.zeros(GROUP, int))
+    if state.time < basin.timeline.end:
+        return _advanced(basin, members, state, pool)[0]
+    Driver(basin, members, None, replace(state, time=basin.timeline.start))  # refuses that of another basin
+    return state
 
 
 def outlook_basin(basin: Basin, season: Season, notes: Notes) -> Basin | None:
@@ -66,8 +72,8 @@ def outlook_basin(basin: Basin, season: Season, notes: Notes) -> Basin | None:
     return outlook
 
 
-def member_flows(history: History, given: State | None, outlook: Basin | None) -> np.ndarray:
-    """Daily m³/s as (traces, days, gauges, states)."""
+def member_flows(history: History, given: State | None, outlook: Basin | None) -> tuple[np.ndarray, np.ndarray]:
+    """Daily m³/s as (traces, days, gauges, states), and what each state gives on an ordinary first day."""
     basin, season = history.basin, history.years[-1].season
     traces, skip = history.years[: history.known(-1)], None
     if given is None:
@@ -75,19 +81,19 @@ def member_flows(history: History, given: State | None, outlook: Basin | None) -
     else:
         state, members = given, basin.members(trace=np.zeros(GROUP, int))
         skip = 0 if state.time == season.issued else None
-        if state.time < basin.timeline.end:
-            state = _advanced(history, basin, members, state)[0]
+    first_days = [replace(trace, stop=trace.first + round(1 / basin.timeline.days)) for trace in traces[-3:]]
+    ordinary = np.median([history.continued(state, members, day, skip).mean(axis=0) for day in first_days], axis=0)
     opening = np.zeros((0, len(basin.gauges), GROUP))
     if outlook is not None:
         skip = outlook.timeline.count
         asked = basin.demands.asked[traces[-1].first + np.arange(skip) % (traces[-1].stop - traces[-1].first)]
         outlook = replace(outlook, demands=replace(basin.demands, asked=asked))
-        state, opening = _advanced(history, outlook, members, replace(state, time=outlook.timeline.start))
-    flows = []
+        state, opening = _advanced(outlook, members, replace(state, time=outlook.timeline.start), history.pool)
+    flows: list[np.ndarray] = []
     for trace in traces:
         history.progress("Forecasting", len(flows), len(traces))
         flows.append(daily(np.concatenate([opening, history.continued(state, members, trace, skip)]), history))
-    return np.array(flows)
+    return np.array(flows), ordinary
 
 
 def daily(flows: np.ndarray, history: History) -> np.ndarray:
@@ -100,8 +106,8 @@ def _evenly(wanted: int, count: int) -> np.ndarray:
     return (2 * np.arange(wanted) + 1) * count // (2 * wanted)
 
 
-def _advanced(history: History, basin: Basin, members: Members, state: State) -> tuple[State, np.ndarray]:
+def _advanced(basin: Basin, members: Members, state: State, pool: Executor) -> tuple[State, np.ndarray]:
     driver = Driver(basin, members, None, state)
-    discharge = driver.advance(basin.timeline.count, pool=history.pool).routed.discharge
+    discharge = driver.advance(basin.timeline.count, pool=pool).routed.discharge
     driver.close_ledgers()
     return driver.state(), discharge

@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from hydrosnow.observations.ensemble_scores import coverage
+from hydrosnow.workflows.forecasting import bulletin, update
+from hydrosnow.workflows.forecasting.evidence import Misfit
+from hydrosnow.workflows.forecasting.hydrographs import scaled
+from hydrosnow.workflows.forecasting.model_errors import learn_errors
+from hydrosnow.workflows.forecasting.odds import Past, odds
+from hydrosnow.workflows.forecasting.regression import SMALL, regress
+from hydrosnow.workflows.forecasting.seasons import Season
+
+
+def world(random, years, model_error=0.12, gauge_error=0.3):
+    """Synthetic seasons whose logarithm is winter + spring. Gives what is known, and the flow that then comes."""
+    winter, spring = random.normal(0, 0.5, years + 1), random.normal(0, 0.1, years + 1)
+    modelled = winter + random.normal(0, 0.15) + random.normal(0, model_error, years + 1)
+    flow, every = 30 * np.exp(winter + spring), np.ones(years + 1, bool)
+    ensembles = 30 * np.exp(modelled[:, None] + spring[:-1])
+    rain = 500 * np.exp(winter + random.normal(0, gauge_error, years + 1))
+    unknown = np.full((years + 1, 2), np.nan)
+    return Past(np.arange(years + 1), ensembles, flow[:-1], every, ~every, unknown, rain, unknown[:, 0], 212), flow[-1]
+
+
+@pytest.mark.parametrize(("years", "most"), [(2, 0.96), (8, 0.9), (25, 0.87)])
+def test_the_band_is_honest_with_few_years_and_with_many(years, most):
+    random = np.random.default_rng(years)
+    cases = [world(random, years) for _ in range(250)]
+    assert 0.74 < coverage([odds(past).members for past, _ in cases], [came for _, came in cases]) < most
+
+
+def test_the_regression_counts_as_far_as_it_has_helped():
+    random = np.random.default_rng(0)
+    assert odds(world(random, 30, model_error=0.5, gauge_error=0.03)[0]).regression_share > 0.8
+    assert odds(world(random, 30, model_error=0.03, gauge_error=1.0)[0]).regression_share < 0.2
+
+
+@given(st.floats(1e-4, 1e4))
+def test_the_size_of_the_river_does_not_matter(factor):
+    past, _ = world(np.random.default_rng(1), 12)
+    other = replace(past, ensembles=past.ensembles * factor, measured=past.measured * factor)
+    np.testing.assert_allclose(odds(other).members, odds(past).members * factor, rtol=1e-4)
+
+
+@given(st.integers(1, 12), st.data())
+def test_any_record_gives_ordered_flows_that_can_be(years, data):
+    flows = st.sampled_from([0.0, 0.0, 1e-7, 0.3, 40.0])
+    past = replace(
+        world(np.random.default_rng(0), years)[0],
+        ensembles=data.draw(arrays(float, (years + 1, years), elements=flows)),
+        measured=data.draw(arrays(float, years, elements=flows | st.just(np.nan))),
+        precipitation=data.draw(arrays(float, years + 1, elements=flows)),
+        recent_flow=data.draw(arrays(float, years + 1, elements=flows | st.just(np.nan))),
+    )
+    members = odds(past).members
+    assert members[0] >= 0 and (np.diff(members) >= 0).all() and members[-1] <= 120.001
+
+
+def test_the_regression_is_least_squares_with_its_prediction_interval():
+    from scipy.stats import linregress
+
+    random = np.random.default_rng(3)
+    rain = random.uniform(100, 900, 16)
+    x = np.log(rain + SMALL * rain[:-1].mean())
+    y = 0.9 * x[:-1] + random.normal(0, 0.1, 15)
+    ours, theirs = regress(y, rain, np.full(16, np.nan)), linregress(x[:-1], y)
+    scatter = theirs.stderr * np.sqrt(15 * x[:-1].var())
+    leverage = 1 / 15 + (x[-1] - x[:-1].mean()) ** 2 / (15 * x[:-1].var())
+    assert (ours.freedom, ours.uses_flow) == (13, False)
+    assert ours.mean == pytest.approx(theirs.intercept + theirs.slope * x[-1])
+    assert ours.scale == pytest.approx(scatter * np.sqrt(1 + leverage))
+    without = linregress(x[1:-1], y[1:])
+    assert ours.left_out[0] == pytest.approx(y[0] - without.intercept - without.slope * x[0])
+
+
+def test_an_error_that_set_in_some_years_ago_is_expected_to_last():
+    errors = np.random.default_rng(4).normal(0, 0.04, 30) - 0.3 * (np.arange(30) >= 25)
+    learned = learn_errors(errors, np.ones((31, 1)), np.array([[0, 0.2]]), np.arange(31), np.zeros(31, bool))
+    assert -0.32 < learned.mean < -0.2
+
+
+def test_the_update_is_the_kalman_gain_and_its_draws_have_its_moments():
+    misfit = Misfit(np.array([0.3, 0.1, 0.3, 0.3, 0.3]), 0.25)  # the first correction raises the model by 0.2
+    posterior, variance = update.posterior({"flow": misfit}, []), 2 * 0.25**2
+    np.testing.assert_allclose(posterior.mean, [0.2 * 0.3 / (0.2**2 + variance), 0, 0, 0])
+    assert posterior.covariance[0, 0] == pytest.approx(variance / (0.2**2 + variance))
+    draws = posterior.draws(16)
+    np.testing.assert_allclose(draws.mean(axis=1), posterior.mean, atol=1e-12)
+    np.testing.assert_allclose(np.cov(draws, ddof=0), posterior.covariance, atol=1e-12)
+
+
+def test_a_misfit_of_every_year_corrects_nothing():
+    misfits = {"pillow": Misfit(np.array([0.5, 0.3, 0.5, 0.5, 0.5]), 0.3)}
+    assert abs(update.posterior(misfits, [misfits] * 200).mean[0]) < 0.02
+
+
+@given(arrays(float, (3, 9), elements=st.floats(0, 100)), arrays(float, 3, elements=st.floats(0, 1000)))
+def test_a_scaled_hydrograph_has_its_volume_and_no_flow_below_zero(shapes, means):
+    flows = scaled(shapes, means, np.linspace(0.1, 1, 9))
+    np.testing.assert_allclose(flows.mean(axis=1), means, atol=1e-9)
+    assert (flows >= 0).all()
+
+
+def test_types_of_year_follow_the_record():
+    kind = bulletin.type_of_year(np.arange(100.0), np.arange(100.0))
+    assert kind["type"] == "normal"
+    assert list(kind["chances"].values()) == pytest.approx([0.15, 0.25, 0.2, 0.2, 0.2])
+    assert bulletin.type_of_year(np.zeros(10), np.array([0, 0, 0, 0, 0, 0, 0, 9.0]))["type"] == "normal"
+
+
+def test_the_peak_is_the_middle_of_the_highest_week():
+    days = pd.date_range("2012-09-01", periods=100)
+    flows = np.exp(-(((np.arange(100) - np.arange(40, 61)[:, None]) / 10) ** 2))
+    assert bulletin.peak(flows, days)["date"] == {"early": "2012-10-13", "median": "2012-10-21", "late": "2012-10-29"}
+
+
+@pytest.mark.parametrize(
+    ("issued", "latitude", "start"),
+    [
+        ("2012-09-01", -33, "2012-04-01"),
+        ("2013-01-01", -33, "2012-04-01"),
+        ("2012-04-01", 46, "2011-10-01"),
+        ("2012-05-01", -33, "2011-12-01"),
+    ],
+)
+def test_the_winter_of_a_forecast(issued, latitude, start):
+    assert Season.of(issued, "2013-03-31").winter(latitude) == pd.Timestamp(start)
