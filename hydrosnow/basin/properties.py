@@ -1,0 +1,211 @@
+"""The vegetation and soil of each unit: from its class and the texture, unless the basin's tables give their own."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrosnow.basin.layout import Layout
+from hydrosnow.config.vic import VicOptions
+from hydrosnow.errors import InputError, suggest
+from hydrosnow.io.tables import Table, read_table
+from hydrosnow.io.text import fold, shown
+from hydrosnow.notes import Notes
+from hydrosnow.resources import shipped
+
+MONTHS, LAYERS = 12, 3
+UNKNOWN = "ground"  # the class of land whose cover is not given
+SUMMER = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(MONTHS) / MONTHS)  # in the north: 0 in January, 1 in July
+
+
+class Property(NamedTuple):
+    """A column `name` gives all of its parts, and `name_1`, `name_2`... each one."""
+
+    parts: int
+    low: float
+    high: float
+
+
+VEGETATION = {
+    "overstory": Property(1, 0, 1),
+    "plant_cover": Property(MONTHS, 0, 1),
+    "leaf_area": Property(MONTHS, 0, 20),
+    "albedo": Property(MONTHS, 0, 1),
+    "roughness": Property(MONTHS, 0, 10),
+    "displacement": Property(MONTHS, 0, 80),
+    "stomatal_resistance": Property(1, 1, 5000),
+    "architectural_resistance": Property(1, 0, 1000),
+    "light_limit": Property(1, 0, 1000),
+    "root_depth": Property(LAYERS, 0, 100),
+    "root_share": Property(LAYERS, 0, 1),
+}
+SOIL = {
+    "porosity": Property(LAYERS, 0.01, 0.99),
+    "conductivity": Property(LAYERS, 0, 1e6),
+    "drainage_exponent": Property(LAYERS, 1, 60),
+    "critical_point": Property(LAYERS, 0, 1),
+    "wilting_point": Property(LAYERS, 0, 1),
+    "residual_moisture": Property(LAYERS, 0, 0.5),
+    "quartz": Property(LAYERS, 0, 1),
+    "initial_saturation": Property(LAYERS, 0, 1),
+    "deep_temperature": Property(1, -60, 50),
+}
+PROPERTIES = VEGETATION | SOIL
+Columns = Mapping[str, np.ndarray]  # by column, a value for each row; NaN where none is given
+
+
+def column_ranges(properties: Mapping[str, Property]) -> dict[str, tuple[float, float]]:
+    """Every way to name a column of these properties."""
+    ranges = {}
+    for name, (parts, low, high) in properties.items():
+        ends = [*range(1, parts + 1)] * (parts > 1) + ["winter", "summer"] * (parts == MONTHS)
+        ranges |= dict.fromkeys([name, *(f"{name}_{end}" for end in ends)], (low, high))
+    return ranges
+
+
+def read_columns(
+    table: Table, ranges: Mapping[str, tuple[float, float]], others: Iterable[str | None]
+) -> dict[str, np.ndarray]:
+    """All columns but the `others`, each of which must have a known name and values within its range."""
+    known, columns, others = {fold(name): name for name in ranges}, {}, set(others)
+    for heading in (heading for heading in table.columns if heading not in others):
+        name = known.get(fold(heading))
+        if name is None or name in columns:
+            cause = f"the column {shown(heading)} is {'given twice' if name else 'not one that this table takes'}."
+            raise InputError(cause, "Keep one." if name else suggest(heading, ranges), table.path)
+        columns[name], (low, high) = table.numbers(heading), ranges[name]
+        for row in np.flatnonzero((columns[name] < low) | (columns[name] > high))[:1]:
+            raise table.error(row, f"{columns[name][row]:g} is out of range.", f"Give {low:g} to {high:g}.", heading)
+    for name in columns:
+        stem, _, end = name.rpartition("_")
+        if end in ("winter", "summer") and not {f"{stem}_winter", f"{stem}_summer"} <= columns.keys():
+            raise InputError(f"{name} lacks the other season.", f"Give {stem}_winter and {stem}_summer.", table.path)
+    return columns
+
+
+def _overlay(values: np.ndarray, name: str, columns: Columns, rows: np.ndarray, summer: np.ndarray) -> np.ndarray:
+    """(parts, units) values, replaced where the units' rows give any. Row −1 gives none."""
+
+    def column(key: str) -> np.ndarray:
+        return np.append(columns[key], np.nan)[rows] if key in columns else np.full(1, np.nan)
+
+    winter = column(f"{name}_winter")
+    by_season = winter + summer * (column(f"{name}_summer") - winter) if len(values) == MONTHS else winter
+    by_part = np.array(np.broadcast_arrays(*(column(f"{name}_{part + 1}") for part in range(len(values)))))
+    for given in (column(name), by_season, by_part):
+        values = np.where(np.isnan(given), values, given)
+    return values
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A table with a row for each class."""
+
+    names: tuple[str, ...]
+    columns: Columns
+
+    def rows(self, names: Iterable[str]) -> np.ndarray:
+        """Each name's row, or −1."""
+        known = {fold(name): row for row, name in enumerate(self.names)}
+        return np.array([known.get(fold(name), -1) for name in names])
+
+
+def read_classes(path: Path, key: str, properties: Mapping[str, Property], notes: Notes | None = None) -> Classes:
+    """A table whose column `key` names the classes."""
+    table = read_table(path, notes=notes)
+    if (heading := table.find(key, "name", "class")) is None:
+        raise InputError("no column names the classes.", f"Add a column '{key}'.", path)
+    names, seen = table.text(heading), set()
+    for row, name in enumerate(names):
+        if not name or fold(name) in seen:
+            raise table.error(row, "this class has no name, or another's.", "Give each class once.", heading)
+        seen.add(fold(name))
+    return Classes(tuple(names), read_columns(table, column_ranges(properties), (heading, table.find("source"))))
+
+
+@cache
+def shipped_classes() -> tuple[Classes, Classes]:
+    """Of vegetation, and of texture."""
+    folder = shipped("parameters")
+    return read_classes(folder / "vegetation.csv", "cover", VEGETATION), read_classes(
+        folder / "soil_textures.csv", "texture", SOIL
+    )
+
+
+def unit_properties(layout: Layout, options: VicOptions, notes: Notes) -> dict[str, np.ndarray]:
+    """Each property as (parts, units). Only `initial_saturation` and `deep_temperature` may be NaN."""
+    units, (ours, textures) = layout.units, shipped_classes()
+    theirs = read_classes(options.vegetation, "cover", VEGETATION, notes) if options.vegetation else Classes((), {})
+    (texture,) = textures.rows([options.texture])
+    if texture < 0:
+        raise InputError(
+            f"{shown(options.texture)} is no texture class.",
+            suggest(options.texture, textures.names),
+            place="model.vic.texture",
+        )
+    covers = ["snow_and_ice" if name == "glacier" else name for name in layout.covers]
+    if options.cover:  # land that a glacier frees, for which there is no tile
+        covers[covers.index(UNKNOWN)] = max(options.cover, key=options.cover.__getitem__)
+    given = getattr(units, "properties", None)
+    own = {} if given is None else {name: given[name] for name in given.dtype.names}
+    sources = [
+        (ours.columns, ours.rows(covers)[units.cover]),
+        (theirs.columns, theirs.rows(covers)[units.cover]),
+        (textures.columns, np.full(1, texture)),
+        (own, np.arange(len(units))),
+    ]
+    summer = np.where(units.latitude >= 0, SUMMER[:, None], 1 - SUMMER[:, None])
+    found = {}
+    for name, (parts, _, _) in PROPERTIES.items():
+        values = np.full((parts, 1), np.nan)
+        for columns, rows in sources:
+            values = _overlay(values, name, columns, rows, summer)
+        found[name] = np.broadcast_to(values, (parts, len(units)))
+    _check_whole(found, [covers[number] for number in units.cover], ours.names + theirs.names, options)
+    _note(layout, covers, options, own, notes)
+    return found
+
+
+def _check_whole(found: Columns, covers: list[str], known: tuple[str, ...], options: VicOptions) -> None:
+    place = None if options.vegetation else "model.vic"
+    for name in VEGETATION:
+        for unit in np.flatnonzero(np.isnan(found[name]).any(axis=0))[:1]:
+            cover = covers[unit]
+            if fold(cover) in map(fold, known):
+                raise InputError(
+                    f"the class {shown(cover)} lacks {name}, or a part of it.", "Add it.", options.vegetation, place
+                )
+            mend = f"{suggest(cover, known)} Or describe it in a table of your own, as model.vic.vegetation."
+            raise InputError(f"the cover {shown(cover)} is no class of vegetation.", mend, options.vegetation, place)
+    rootless = (found["root_share"].sum(axis=0) == 0) & (found["leaf_area"].max(axis=0) > 0)
+    for unit in np.flatnonzero(rootless)[:1]:
+        raise InputError(
+            f"the class {shown(covers[unit])} has leaves but no roots.",
+            "Give it a root_share.",
+            options.vegetation,
+            place,
+        )
+    if (found["wilting_point"] > found["critical_point"]).any():
+        raise InputError(
+            "a wilting_point lies above its critical_point.", "Lower it in the basin's tables.", place="basin"
+        )
+    if (found["residual_moisture"] >= found["porosity"]).any():
+        raise InputError("a residual_moisture fills the porosity.", "Lower it in the basin's tables.", place="basin")
+
+
+def _note(layout: Layout, covers: list[str], options: VicOptions, own: Columns, notes: Notes) -> None:
+    def share(name: str) -> float:
+        return float(layout.units.area[np.array(covers)[layout.units.cover] == name].sum()) / layout.area
+
+    if share(UNKNOWN) > 1e-4:
+        notes.assumed.append(
+            f"{share(UNKNOWN):.0%} of the basin has no land cover, and is taken as half grassland and half bare, "
+            "times vegetation_factor (model.vic.cover)."
+        )
+    if share("water") > 1e-4:
+        notes.assumed.append(f"Open water, {share('water'):.1%} of the basin, is taken as bare soil.")
+    if "texture" not in options.model_fields_set and not any(name.startswith("porosity") for name in own):
+        notes.assumed.append(f"The soil is taken as {options.texture} (model.vic.texture).")

@@ -1,0 +1,50 @@
+"""The order of the processes within a step."""
+
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.land.baseflow import drain_bottom
+from hydrosnow.physics.land.demand import find_demand, read_air
+from hydrosnow.physics.land.drainage import back_up, drain_layer
+from hydrosnow.physics.land.infiltration import evaporate_soil, infiltrate
+from hydrosnow.physics.land.interception import intercept
+from hydrosnow.physics.land.surface import close_balance, open_balance
+from hydrosnow.physics.land.transpiration import transpire
+from hydrosnow.physics.lanes import LANES, TINY, Block, Now
+
+
+@process
+def above_snow(block: Block, now: Now) -> None:
+    """All evaporation, from the stores and the snow cover that the step begins with."""
+    read_air(block, now)
+    if not (block.has_ground or block.full_energy):
+        return
+    if block.full_energy:
+        open_balance(block, now)
+    find_demand(block, now)
+    intercept(block, now)
+    transpire(block, now)
+    evaporate_soil(block, now)
+    if block.full_energy:
+        close_balance(block, now)
+
+
+@process
+def below_snow(block: Block, now: Now) -> None:
+    """Take the water that reaches the ground through the layers, and add to evaporation and runoff."""
+    infiltrate(block)
+    drain_layer(block, block.top_water, 0)
+    drain_layer(block, block.middle_water, 1)
+    drain_bottom(block)
+    back_up(block)
+    for i in range(LANES):
+        evaporation = block.canopy_evaporation[i] + block.transpiration[i] + block.soil_evaporation[i]
+        block.evaporation[i] += evaporation + block.leaf_sublimation[i]
+        block.sublimation[i] += block.leaf_sublimation[i]
+        block.runoff[i] += block.surface_runoff[i] + block.baseflow[i]
+        block.canopy_water[i] = block.leaf_rain[i] + block.leaf_snow[i]
+        block.soil_water[i] = block.top_water[i] + block.middle_water[i] + block.bottom_water[i]
+        block.land_buried[i] = max(block.snow_cover[i], block.glacier[i])
+    if block.traces_origin:
+        for i in range(LANES):  # the tracer takes all evaporation from below the snow, where the leaves' never got
+            growth = 1 + block.canopy_evaporation[i] / (block.origin_water[i] + TINY)
+            block.origin_water[i] *= growth
+            block.origin_snow[i] *= growth

@@ -1,0 +1,85 @@
+"""Rain and snow on the leaves. Water is in mm over the whole tile."""
+
+from hydrosnow.physics.atmosphere import FUSION
+from hydrosnow.physics.compile import process
+from hydrosnow.physics.fastmath import clip, power
+from hydrosnow.physics.land.demand import DAY
+from hydrosnow.physics.lanes import LANES, TINY, Block, Now
+
+# Snow in an overstory, after Storck et al. (2002) and Andreadis et al. (2009).
+SNOW_CATCH = 0.6  # of the snowfall
+COLD_LOAD = 0.5  # mm for each unit of leaf area, and four times as much near the melting point
+UNLOADING = 0.4  # mm of snow that fall off with each mm of melt
+SMOOTHING = 10.0  # how many times the air's resistance is above snowy crowns
+
+
+@process
+def snow_capacity(temperature: float, leaf_area: float) -> float:
+    """mm. Cold snow does not stick together."""
+    return COLD_LOAD * clip(5.5 + 1.5 * temperature, 1.0, 4.0) * leaf_area
+
+
+@process
+def wet_share(stored: float, capacity: float) -> float:
+    """Of the leaves (Deardorff 1978; eq. 2.4)."""
+    return power(min(stored / (capacity + TINY), 1.0), 2 / 3) if stored > 0 else 0.0
+
+
+@process
+def _hold_snow(block: Block, now: Now) -> None:
+    """Crowns catch snow, which sublimates, melts by the heat that reaches it at 0 °C, or falls off."""
+    month, seconds = now.month, now.days * DAY
+    for i in range(LANES):
+        temperature, before = block.temperature[i], block.leaf_snow[i]
+        crowns, leaf_area = block.leaf_cover[month, i], block.leaf_area[month, i] * block.leaf_overstory[i]
+        room = max(snow_capacity(temperature, leaf_area) - before, 0.0)
+        held = before + min(SNOW_CATCH * crowns * block.snowfall[i], room)
+        white = wet_share(held, snow_capacity(0.0, leaf_area))
+
+        heat = block.leaf_air[i] / SMOOTHING
+        energy = 0.5 * max(block.land_radiation[i], 0.0) + block.land_air_heat[i] * heat * temperature
+        halving = block.leaf_halving[i]
+        sublimation = min(crowns * white * block.leaf_demand[i] * halving / (halving + 1 / heat), held)
+        melt = min(crowns * white * energy * (seconds / FUSION), held - sublimation) if temperature > 0 else 0.0
+        left = held - sublimation - melt
+        left -= min(UNLOADING * melt, left)
+        left = left if left > 1e-6 else 0.0
+
+        block.leaf_snow[i], block.leaf_sublimation[i], block.leaf_dry[i] = left, sublimation, 1 - white
+        block.intercepted_snow[i] = left - before + sublimation + melt
+        block.intercepted_rain[i] = -melt
+
+
+@process
+def _hold_rain(block: Block, now: Now) -> None:
+    """Eqs. 2.2 to 2.4, 2.17 and 2.18. The step's rain may evaporate before any drips, as it does at short steps."""
+    month = now.month
+    for i in range(LANES):
+        exposed, capacity = block.leaf_exposed[i], block.leaf_capacity[i] * block.leaf_area[month, i]
+        caught = exposed * max(block.precipitation[i] - block.snowfall[i], 0.0) if capacity > 0 else 0.0
+        held, demand = block.leaf_rain[i] + caught, exposed * block.leaf_dry[i] * block.leaf_demand[i]
+        evaporation = min(demand * wet_share(held, capacity), held)
+        left = min(held - evaporation, capacity)
+        left = left if left > 1e-6 else 0.0
+
+        block.intercepted_rain[i] += left - block.leaf_rain[i] + evaporation
+        block.leaf_rain[i], block.canopy_evaporation[i] = left, evaporation
+        block.leaf_dry[i] *= 1 - evaporation / (demand + TINY)
+
+
+@process
+def intercept(block: Block, now: Now) -> None:
+    """Withhold rain and snow from the ground, and leave in `leaf_dry` the share of the leaves' time to transpire."""
+    month, snowy, rainy = now.month, 0, 0
+    for i in range(LANES):
+        standing = max(block.leaf_overstory[i], 1 - block.land_buried[i])  # snow buries all but trees
+        block.leaf_exposed[i], block.leaf_dry[i] = block.leaf_cover[month, i] * standing, 1.0
+        block.intercepted_snow[i] = block.intercepted_rain[i] = 0.0
+        block.leaf_sublimation[i] = block.canopy_evaporation[i] = 0.0
+        block.canopy_shade[i] = block.canopy_closure[i] = block.canopy_shelter[i] = block.leaf_shade[month, i]
+        snowy += block.leaf_snow[i] + block.leaf_overstory[i] * block.snowfall[i] > 0
+        rainy += block.leaf_rain[i] + (block.precipitation[i] - block.snowfall[i]) > 0
+    if snowy:
+        _hold_snow(block, now)
+    if rainy:
+        _hold_rain(block, now)
