@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
@@ -37,6 +37,15 @@ class SatelliteSource(TableConfig):
         return limits
 
 
+class AirTemperatureConfig(Section):
+    """Air temperature from `surface_temperature`, fitted at the forcing's stations. `true` takes the defaults."""
+
+    method: Literal["lapse", "study"] = "lapse"  # what sets its fall with height: the lapse rate, or the images
+    members: int = Field(90, ge=0, le=1000)  # of the ensemble that gives a band of flows
+    errors: Literal["fitted", "cell_day", "basin_day", "basin_month"] = "fitted"
+    seed: int = Field(0, ge=0, lt=2**31)
+
+
 class SatelliteConfig(Section):
     """What satellites saw of the basin."""
 
@@ -45,3 +54,15 @@ class SatelliteConfig(Section):
     surface_temperature: SatelliteSource | None = None
     cloud_fraction: SatelliteSource | None = None
     leaf_area: SatelliteSource | None = None
+    air_temperature: AirTemperatureConfig | None = None
+
+    @field_validator("air_temperature", mode="before")
+    @classmethod
+    def _switch(cls, value: Any) -> Any:
+        return ({} if value else None) if isinstance(value, bool) else value
+
+    @model_validator(mode="after")
+    def _has_images(self) -> Self:
+        if self.air_temperature and not self.surface_temperature:
+            raise ValueError("air_temperature is made from images. Give MOD11A1 or MYD11A1 as surface_temperature.")
+        return self

@@ -57,14 +57,14 @@ class Archive:
                     return dict.fromkeys(self.files)
         return days
 
-    def grid(self) -> Grid:
-        """That of the first image."""
+    def grid(self) -> Grid | None:
+        """That of the first image; None if no file holds the quantity on a grid."""
         for path in self.files:
             with open_layers(path) as layers:
                 for layer, _, _ in self.chosen(path, layers):
                     if isinstance(layer.where, Grid):
                         return layer.where
-        raise self.lacks_quantity()
+        return None
 
     def lacks_quantity(self) -> InputError:
         mend = "Give the product's granules, or exports that keep the layer's name in the file's or the band's."

@@ -37,7 +37,13 @@ def files_between(archive: Archive, first: np.datetime64, last: np.datetime64) -
 
 
 def read_cube(
-    archive: Archive, sampler: Sampler, first: np.datetime64, last: np.datetime64, notes: Notes, causal: bool = False
+    archive: Archive,
+    sampler: Sampler,
+    first: np.datetime64,
+    last: np.datetime64,
+    notes: Notes,
+    causal: bool = False,
+    must_reach: bool = True,
 ) -> Seen | None:
     """The images of these days, in half precision. None where files were opened and none held the quantity."""
     files, groups = files_between(archive, first, last), defaultdict(list)
@@ -54,7 +60,7 @@ def read_cube(
     found, reached = (sorted({str(name) for part in parts for name in part[key]}) for key in ("found", "reached"))
     if files and not found:
         return None
-    if found and not reached:
+    if must_reach and found and not reached:
         raise InputError("the images do not reach the basin.", "Check their tiles, extent and CRS.", archive.place)
     seen = _joined(parts, len(sampler)).between(first, last)
     notes.files[:] = dict.fromkeys([*notes.files, *files])

@@ -38,9 +38,9 @@ def points_sampler(longitude: np.ndarray, latitude: np.ndarray) -> Sampler:
 
 
 def point_pixel(layout: Layout) -> Places:
-    """The one pixel that holds a point."""
+    """The one pixel that holds a point, or the centre of a basin."""
     pieces, units = Pieces.of(layout), layout.units
-    sampler, zero = points_sampler(units.longitude[:1], units.latitude[:1]), np.zeros(1, int)
+    sampler, zero = points_sampler(*np.average([[units.longitude], [units.latitude]], 2, units.area)), np.zeros(1, int)
     grid = sampler.grid.window(*(slice(int(at[0]), int(at[0]) + 1) for at in (sampler.rows, sampler.columns)))
     return replace(pieces.gathered(np.zeros_like(pieces.unit), layout)[0], grid=grid, rows=zero, columns=zero)
 

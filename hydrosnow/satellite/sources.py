@@ -15,6 +15,7 @@ from hydrosnow.satellite.seen import Seen, Sighting
 from hydrosnow.satellite.tables import read_band_tables
 
 Span = tuple[np.datetime64, np.datetime64]  # the first and last day
+LARGEST_POINT = 4.0  # km²: a basin of one band that is larger is not told by one pixel
 FEWEST_TO_DOUBT = 20  # images with no gap at all, before that is taken as a sign of lost flags
 
 
@@ -31,10 +32,15 @@ def read_source(
         raise archive.lacks_quantity()
     if not files_between(archive, *span):
         return _nothing(layout)
-    if layout.geography is not None or pixels.is_point(layout):
-        places = pixels.dem_pixels(layout, archive.grid()) if layout.geography else pixels.point_pixel(layout)
+    if pixels.is_point(layout) and layout.area <= LARGEST_POINT:
+        places = pixels.point_pixel(layout)
         return read_images(archive, pixels.sampler_of(places), span, notes, causal), places
-    sampler, area = pixels.whole_image(archive.grid(), layout, archive.place)
+    if (grid := archive.grid()) is None:
+        return _swaths(archive, layout, span, notes)
+    if layout.geography is not None:
+        places = pixels.dem_pixels(layout, grid)
+        return read_images(archive, pixels.sampler_of(places), span, notes, causal), places
+    sampler, area = pixels.whole_image(grid, layout, archive.place)
     seen = read_images(archive, sampler, span, notes, causal)
     if np.isnan(seen.values).all():
         return _nothing(layout)
@@ -49,6 +55,15 @@ def read_images(archive: Archive, sampler: Sampler, span: Span, notes: Notes, ca
     if archive.quantity == "snow_cover":
         _check_flags_were_kept(seen, archive, notes)
     return seen
+
+
+def _swaths(archive: Archive, layout: Layout, span: Span, notes: Notes) -> Sighting:
+    """Cloud comes in cells of 5 km, so the one at the basin's middle may stand for it."""
+    if archive.quantity != "cloud_fraction":
+        raise archive.lacks_quantity()
+    places = pixels.point_pixel(layout)
+    notes.assumed.append(f"The cloud of {archive.place.name} at the basin's centre stands for all of it.")
+    return read_images(archive, pixels.sampler_of(places), span, notes), places
 
 
 def _nothing(layout: Layout) -> tuple[Seen, Places]:
