@@ -35,6 +35,14 @@ def test_expansion_is_limited(tmp_path, monkeypatch, kind):
         read_table(tmp_path / "a")
 
 
+@pytest.mark.parametrize(("limit", "message"), [("STEPS", "limit of 100 lines"), ("TABLE_CELLS", "limit of 100 cells")])
+def test_lines_and_cells_are_limited(tmp_path, monkeypatch, limit, message):
+    monkeypatch.setattr(limits, limit, 100)
+    (tmp_path / "a.csv").write_text("1,2\n" * 101)
+    with pytest.raises(InputError, match=message):
+        read_table(tmp_path / "a.csv")
+
+
 def test_stray_far_cell_is_refused_before_it_fills_the_memory(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "date", 1

@@ -26,12 +26,10 @@ def split_lines(text: str, separator: str | None) -> tuple[list[str], str]:
 
 def read_sheet(lines: list[str], separator: str, path: Path, encoding: str) -> Sheet:
     """Every row that holds anything."""
-    size = sum(map(len, lines))
-    if (
-        size > limits.TABLE_CELLS
-        and len(lines) * len(next(cells([lines[len(lines) // 2]], separator))) > limits.TABLE_CELLS
-    ):
-        raise limits.too_many_cells(path)
+    if sum(map(len, lines)) > limits.TABLE_CELLS:
+        count = sum(len(line.split()) if separator == " " else line.count(separator) + 1 for line in lines)
+        if count > limits.TABLE_CELLS:
+            raise limits.too_many_cells(path)
     rows, numbers = [], []
     for number, row in _records(lines, separator):
         if row and (row[0].strip() or "".join(row).strip()):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hydrosnow.errors import InputError, suggest
+from hydrosnow.io import limits
 from hydrosnow.io.tables import camels, delimited, dga, wide, workbook
 from hydrosnow.io.tables.archives import unpack
 from hydrosnow.io.tables.calendars import unfold
@@ -73,6 +74,8 @@ def _read_file(path: Path, options: TableOptions, wanted: tuple[str, ...]) -> Ta
         if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
             mend = "If the download failed, repeat it; or open the file in a spreadsheet and save it as .xlsx."
             raise InputError("this is a web page, not a table.", mend, path)
+        if text.count("\n") > limits.STEPS:
+            raise InputError(f"it has more than the limit of {limits.STEPS:,} lines.", "Split it.", path)
         lines, separator = delimited.split_lines(text, options.separator)
         del text
         if wide.is_archive(lines, separator):
