@@ -10,6 +10,7 @@ from hydrosnow.basin.bands import Bands, read_bands
 from hydrosnow.basin.cache import derived_basin
 from hydrosnow.basin.layout import OUTLET, Layout, Units
 from hydrosnow.basin.slides import band_slides
+from hydrosnow.basin.tabled import tabled_basin
 from hydrosnow.config.basin import BasinConfig
 from hydrosnow.config.gauges import GaugeConfig
 from hydrosnow.config.nodes import NodeConfig
@@ -34,6 +35,8 @@ def build_basin(
         layout, network = derived_basin(config, gauges, nodes, notes, basin_file)
         _check_place(layout, latitude, longitude, notes)
         return layout, network
+    if config.units:
+        return tabled_basin(config, gauges, nodes, notes, basin_file)
     if latitude is None:
         mend = "Add latitude: in degrees, negative in the south."
         raise InputError("the latitude is missing, and the sun and seasons depend on it.", mend, basin_file, "latitude")

@@ -1,6 +1,7 @@
 """A basin as the engine sees it: units, grouped in cells, with the paths that sliding snow takes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -74,6 +75,9 @@ class Layout:
     footprint: Footprint | None = None  # None where the basin has no outline
     geography: Geography | None = None  # None where the basin has no map
     glacier_shares: GlacierShares | None = None  # None where single glaciers are not known
+    cells: tuple[str, ...] = ()  # their names, where a table gives them
+    # Of the parameters that `units.properties` gives unit by unit: the mean by area, which stands for the pattern.
+    parameter_means: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def area(self) -> float:

@@ -15,6 +15,7 @@ from hydrosnow.io.tables import Table, read_table
 from hydrosnow.io.text import fold, shown
 from hydrosnow.notes import Notes
 from hydrosnow.resources import shipped
+from hydrosnow.variables import parameters
 
 MONTHS, LAYERS = 12, 3
 UNKNOWN = "ground"  # the class of land whose cover is not given
@@ -86,6 +87,28 @@ def read_columns(
     return columns
 
 
+def as_records(columns: Columns) -> np.ndarray | None:
+    """For `Units.properties`."""
+    return np.asarray(np.rec.fromarrays(list(columns.values()), names=list(columns))) if columns else None
+
+
+def as_columns(records: np.ndarray | None) -> dict[str, np.ndarray]:
+    """From `Units.properties`."""
+    return {} if records is None else {name: records[name] for name in records.dtype.names or ()}
+
+
+def patterned(name: str, mean: np.ndarray, layout: Layout) -> np.ndarray:
+    """A parameter's (units or 1, members) values, with the pattern that the basin's tables give it, if any.
+
+    The pattern is scaled to the mean, or shifted to it where the parameter may be negative.
+    """
+    if name not in layout.parameter_means:
+        return mean
+    given, own = as_columns(layout.units.properties)[name][:, None], layout.parameter_means[name]
+    low, high = parameters()[name].range
+    return np.clip(given * (mean / own) if low >= 0 and own > 0 else given + (mean - own), low, high)
+
+
 def _overlay(values: np.ndarray, name: str, columns: Columns, rows: np.ndarray, summer: np.ndarray) -> np.ndarray:
     """(parts, units) values, replaced where the units' rows give any. Row −1 gives none."""
 
@@ -149,8 +172,7 @@ def unit_properties(layout: Layout, options: VicOptions, notes: Notes) -> dict[s
     covers = ["snow_and_ice" if name == "glacier" else name for name in layout.covers]
     if options.cover:  # land that a glacier frees, for which there is no tile
         covers[covers.index(UNKNOWN)] = max(options.cover, key=options.cover.__getitem__)
-    given = getattr(units, "properties", None)
-    own = {} if given is None else {name: given[name] for name in given.dtype.names}
+    own = as_columns(units.properties)
     sources = [
         (ours.columns, ours.rows(covers)[units.cover]),
         (theirs.columns, theirs.rows(covers)[units.cover]),

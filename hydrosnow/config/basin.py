@@ -9,13 +9,14 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 from hydrosnow.config.base import Elevation, InputPath, Latitude, Longitude, Section, listed
 from hydrosnow.resources import shipped
 
-_SOURCES = ("bands", "point", "hypsometry", "dem")
+_SOURCES = ("bands", "point", "hypsometry", "dem", "units")
 _BANDING = {"band_height", "band_count"}
 _KEYS = {  # what else each source takes
     "bands": {"area", "flow_length"},
     "point": {"area"},
     "hypsometry": {"area", "flow_length"} | _BANDING,
     "dem": {"area", "outline", "outlet", "crs", "layout", "glaciers", "ice_thickness", "land_cover", "zones"},
+    "units": {"cells"},
 }
 _LAYOUT_KEYS = {
     "subbasins": {"subbasin_area", "aspects"} | _BANDING,
@@ -81,12 +82,14 @@ class ZonesConfig(Section):
 
 
 class BasinConfig(Section):
-    """Exactly one of `bands`, `point`, `hypsometry` and `dem`, with the keys that go with it."""
+    """Exactly one of `bands`, `point`, `hypsometry`, `dem` and `units`, with the keys that go with it."""
 
     bands: InputPath | None = None
     point: PointConfig | None = None
     hypsometry: InputPath | None = None
     dem: Files | None = None
+    units: InputPath | None = None  # a table with a row for each band and cover of each cell
+    cells: InputPath | None = None  # a table of those cells: where they lie and drain to
     area: float | None = Field(None, gt=0)  # km²
     flow_length: float | None = Field(None, ge=0, le=10_000)  # km, the mean way by river to the outlet
     outline: InputPath | None = None  # polygons, or a raster that is above zero inside
@@ -121,6 +124,8 @@ class BasinConfig(Section):
         if stray := sorted(given - allowed - set(sources)):
             owner = f"dem and layout: {self.layout}" if self.dem else sources[0]
             raise ValueError(f"{stray[0]} has no effect with {owner}. Use only: {', '.join(sorted(allowed))}.")
+        if self.units and not self.cells:
+            raise ValueError("units is given without cells. Add the table of the cells that the units lie in.")
         if given >= _BANDING:
             raise ValueError("band_height and band_count are given together. Keep one.")
         if self.layout == "grid" and self.cell_size is None:

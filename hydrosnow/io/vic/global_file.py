@@ -1,0 +1,93 @@
+"""The global parameter file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from hydrosnow.errors import InputError
+from hydrosnow.io.text import shown
+from hydrosnow.io.vic.lines import Line, read_lines
+
+_OF_A_FORCING = ("FORCE_", "FORCEYEAR", "FORCEMONTH", "FORCEDAY", "FORCEHOUR", "FORCESEC", "N_TYPES")
+_ABSENT = ("FALSE", "NONE", "MISSING")
+
+
+@dataclass
+class Options:
+    """Lines by their first word. It remembers which were asked for, so that the rest can be listed."""
+
+    path: Path
+    lines: dict[str, list[Line]] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+
+    def line(self, *keys: str) -> Line | None:
+        """The last line of any of these keys, unless it turns the option off."""
+        self.used.update(keys)
+        lines = [line for key in keys for line in self.lines.get(key, [])]
+        last = max(lines, key=lambda line: line.number, default=None)
+        return None if last is None or last.words[1].upper() in _ABSENT else last
+
+    def needed(self, key: str) -> Line:
+        """The line of a key without which nothing can be read."""
+        if (line := self.line(key)) is None:
+            raise InputError(f"{key} is not given.", "Add it. Is this the classic driver's global file?", self.path)
+        return line
+
+    def word(self, *keys: str) -> str:
+        """A value in capitals; empty if it is absent or FALSE."""
+        line = self.line(*keys)
+        return line.words[1].upper() if line else ""
+
+    def flag(self, *keys: str) -> bool:
+        """A value of TRUE or FALSE."""
+        if (line := self.line(*keys)) and line.words[1].upper() != "TRUE":
+            raise line.error(f"{line.words[0]} is {shown(line.words[1])}.", "Write TRUE or FALSE.")
+        return line is not None
+
+    def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        """A value within a range. Without a default it is needed."""
+        line = self.needed(key) if default is None else self.line(key)
+        if line is None:
+            return default or 0.0
+        (value,) = line.numbers(1, first=1)
+        line.check(key, value, low, high)
+        return float(value)
+
+    def count(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        """A whole number within a range."""
+        if (value := self.number(key, low, high, default)) % 1:
+            raise self.needed(key).error(f"{key} is {value:g}.", "Give a whole number.")
+        return int(value)
+
+    def moment(self, prefix: str) -> datetime:
+        """From the keys for a year, month, day, hour and second."""
+        year, month, day = (self.count(prefix + part, 1, 9999) for part in ("YEAR", "MONTH", "DAY"))
+        time = timedelta(hours=self.count(prefix + "HOUR", 0, 23, 0), seconds=self.count(prefix + "SEC", 0, 86_399, 0))
+        try:
+            return datetime(year, month, day) + time
+        except ValueError:
+            raise self.needed(prefix + "DAY").error(f"{year}-{month}-{day} is not a day.", "Correct it.") from None
+
+    def unused(self) -> Iterable[Line]:
+        """The lines that nothing asked for, but for those that turn an option off."""
+        lines = (line for key, lines in self.lines.items() if key not in self.used for line in lines)
+        return [line for line in lines if line.words[1].upper() not in _ABSENT]
+
+
+def read_global(path: Path) -> tuple[Options, list[Options]]:
+    """The general options, and those of each set of forcing files, whose path stands under FORCING."""
+    general, forcings = Options(path), [Options(path)]
+    for line in read_lines(path):
+        key = line.words[0].upper()
+        if len(line.words) < 2:
+            raise line.error(f"{shown(key)} has no value.", "Write a key and its value. Is this VIC's global file?")
+        if key in ("FORCING1", "FORCING2"):
+            forcings += [Options(path)] * ("FORCING" in forcings[-1].lines)
+            key = "FORCING"
+        owner = forcings[-1] if key == "FORCING" or key.startswith(_OF_A_FORCING) else general
+        owner.lines.setdefault(key, []).append(line)
+    if "SOIL" not in general.lines and "PARAMETERS" in general.lines:
+        cause = "this is a set-up of VIC's image driver, whose parameters are in NetCDF."
+        raise InputError(cause, "Give the global file of the classic driver, with SOIL, VEGLIB and VEGPARAM.", path)
+    return general, [forcing for forcing in forcings if forcing.line("FORCING")]

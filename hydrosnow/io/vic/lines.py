@@ -1,0 +1,61 @@
+"""Text files of words and numbers that stand apart by white space."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.errors import InputError
+from hydrosnow.io import limits
+from hydrosnow.io.text import decode, read_bytes, shown
+
+
+@dataclass(frozen=True)
+class Line:
+    """One that is neither blank nor a comment."""
+
+    path: Path
+    number: int
+    words: list[str]
+
+    def error(self, cause: str, mend: str = "") -> InputError:
+        """An error that names the file and the line."""
+        return InputError(cause, mend, self.path, f"line {self.number}")
+
+    def numbers(self, count: int, mend: str = "", first: int = 0) -> np.ndarray:
+        """So many finite numbers, from the `first` word on."""
+        if len(self.words) < first + count:
+            raise self.error(f"the line has {len(self.words)} values, where {first + count} are needed.", mend)
+        values = np.array([number(word) for word in self.words[first : first + count]])
+        for at in np.flatnonzero(~np.isfinite(values))[:1]:
+            cause = f"value {first + at + 1}, {shown(self.words[first + at])}, is not a number."
+            raise self.error(cause, mend or "Write numbers apart by spaces, with a point for their decimals.")
+        return values
+
+    def check(self, name: str, values: np.ndarray | float, low: float, high: float, mend: str = "") -> None:
+        """Refuse values outside a range."""
+        for value in np.ravel(values):
+            if not low <= value <= high:
+                raise self.error(f"{name} is {value:g}, outside {low:g} to {high:g}.", mend or "Correct it.")
+
+
+def number(word: str) -> float:
+    """NaN if the word is none."""
+    try:
+        return math.nan if "_" in word else float(word)
+    except ValueError:
+        return math.nan
+
+
+def read_text(path: Path) -> str:
+    """In any usual encoding."""
+    return decode(read_bytes(path, limits.TABLE_BYTES), path)[0]
+
+
+def read_lines(path: Path) -> Iterator[Line]:
+    """What follows a # is left out."""
+    for count, text in enumerate(read_text(path).split("\n"), 1):
+        if words := text.partition("#")[0].split():
+            yield Line(path, count, words)

@@ -1,0 +1,72 @@
+"""The vegetation library and the vegetation parameter file."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hydrosnow.io.vic.lines import Line, read_lines
+
+PHOTOSYNTHESIS_COLUMNS = 7
+
+
+@dataclass(frozen=True)
+class Plants:
+    """A class of the library, or a tile of a cell, with an array for each of VIC's names."""
+
+    line: Line
+    number: int
+    values: dict[str, np.ndarray]
+    name: str = ""
+
+
+def read_library(path: Path, with_cover: bool, with_photosynthesis: bool) -> dict[int, Plants]:
+    """By class. Its name is its number and the words of its comment."""
+    widths = {"overstory": 1, "rarc": 1, "rmin": 1, "LAI": 12, "fcanopy": 12 * with_cover, "albedo": 12, "rough": 12}
+    widths |= {"displacement": 12, "wind_h": 1, "RGL": 1, "rad_atten": 1, "wind_atten": 1, "trunk_ratio": 1}
+    count, classes = sum(widths.values()), {}
+    for line in read_lines(path):
+        numbers = line.numbers(1 + count, "Check the line against VEGLIB_FCAN.")
+        parts = np.split(numbers[1:], np.cumsum(list(widths.values()))[:-1])
+        comment = line.words[1 + count + PHOTOSYNTHESIS_COLUMNS * with_photosynthesis :]
+        number = int(numbers[0])
+        if number in classes:
+            raise line.error(f"class {number} is listed twice.", "Give each class its own number.")
+        name = "_".join(["class", str(number), *re.findall(r"[^\W_]+", " ".join(comment).lower())[:4]])
+        classes[number] = Plants(
+            line, number, {key: part for key, part in zip(widths, parts, strict=True) if len(part)}, name
+        )
+    return classes
+
+
+def read_tiles(path: Path, root_zones: int, monthly: Sequence[str], blowing: bool) -> dict[int, list[Plants]]:
+    """By cell. `monthly` names the lines of twelve values that follow each tile's own."""
+    mend = "Check the file against ROOT_ZONES, BLOWING and the VEGPARAM_ options."
+    lines, cells = read_lines(path), {}
+    for head in lines:
+        if len(head.words) != 2:
+            raise head.error("a cell's number and its count of tiles should stand here.", mend)
+        cell, count = head.numbers(2, mend)
+        head.check("the count of tiles", count, 0, 1000, mend)
+        if int(cell) in cells:
+            raise head.error(f"cell {cell:.0f} is listed twice.", "Give each cell once.")
+        tiles = []
+        for _ in range(int(count)):
+            line, numbers = _next(lines, head, 2 + 2 * root_zones, 3 * blowing, mend)
+            line.check("the tile's share", numbers[1], 0, 1.001, mend)
+            values = {"Cv": numbers[1:2], "root_depth": numbers[2::2], "root_fract": numbers[3::2]}
+            values |= {name: _next(lines, head, 12, 0, mend)[1] for name in monthly}
+            tiles.append(Plants(line, int(numbers[0]), values))
+        cells[int(cell)] = tiles
+    return cells
+
+
+def _next(lines: Iterator[Line], head: Line, count: int, spare: int, mend: str) -> tuple[Line, np.ndarray]:
+    line = next(lines, None)
+    if line is None:
+        raise head.error("the file ends before this cell's tiles do.", mend)
+    if len(line.words) != count + spare:
+        raise line.error(f"the line has {len(line.words)} values, where {count + spare} are needed.", mend)
+    return line, line.numbers(count, mend)

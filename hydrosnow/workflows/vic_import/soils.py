@@ -1,0 +1,72 @@
+"""VIC's soil columns as our parameters and properties."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hydrosnow.basin.properties import SOIL
+from hydrosnow.io.vic.land import Soil
+from hydrosnow.variables import parameters
+
+THICKNESSES = ("top_thickness", "middle_thickness", "bottom_thickness")
+LEAST_SHAPE = parameters()["infiltration_shape"].range[0]
+
+
+def soil_row(soil: Soil, nijssen: bool, full_energy: bool) -> dict[str, float]:
+    """One cell's columns of the cells table. Values that cannot be are refused with the line that holds them."""
+    values, depth = soil.values, soil.values["depth"]
+    porosity = 1 - _mixed(values, "bulk_density", "bulk_dens_org") / _mixed(values, "soil_density", "soil_dens_org")
+    soil.line.check("the porosity, 1 − bulk_density / soil_density,", porosity, *SOIL["porosity"][1:])
+    pores, regroup = 1000 * depth * porosity, three_layers(depth)
+    layered = {
+        ("porosity", "porosity"): porosity,
+        ("conductivity", "Ksat"): values["Ksat"],
+        ("drainage_exponent", "expt"): values["expt"],
+        ("critical_point", "Wcr_FRACT"): values["Wcr_FRACT"],
+        ("wilting_point", "Wpwp_FRACT"): values["Wpwp_FRACT"],
+        ("residual_moisture", "resid_moist"): np.maximum(values["resid_moist"], 0),  # VIC reads −9999 as none
+        ("initial_saturation", "init_moist"): np.minimum(values["init_moist"] / pores, 1),  # as VIC does
+    }
+    if full_energy:
+        layered["quartz", "quartz"] = values["quartz"]
+    soil.line.check("Wcr_FRACT − Wpwp_FRACT", values["Wcr_FRACT"] - values["Wpwp_FRACT"], 0, 1)
+    soil.line.check("the porosity less resid_moist", porosity - np.maximum(values["resid_moist"], 0), 1e-3, 1)
+
+    share, greatest, threshold, exponent = (soil[name] for name in ("Ds", "Dsmax", "Ws", "c"))
+    if nijssen:  # the columns are d1 to d4 of Nijssen et al. (2001)
+        soil.line.check("d3, in mm,", threshold, 0, pores[-1])
+        soil.line.check("d4", exponent, *parameters()["baseflow_exponent"].range)
+        greatest = max(greatest * (pores[-1] - threshold) ** exponent + share * pores[-1], 1e-30)
+        share, threshold = share * threshold / greatest, threshold / pores[-1]
+    single = {
+        ("infiltration_shape", "infilt"): soil["infilt"] or LEAST_SHAPE,
+        ("baseflow_share", "Ds"): share,
+        ("baseflow_max", "Dsmax"): greatest,
+        ("baseflow_threshold", "Ws"): threshold,
+        ("baseflow_exponent", "c"): exponent,
+    } | {(name, "depth"): float(total) for name, total in zip(THICKNESSES, regroup.sum(axis=1), strict=True)}
+    row = {}
+    for (name, theirs), value in single.items():
+        soil.line.check(theirs, value, *parameters()[name].range)
+        row[name] = value
+    for (name, theirs), layers in layered.items():
+        soil.line.check(theirs, layers, *SOIL[name][1:])
+        row |= {f"{name}_{layer}": mean for layer, mean in enumerate(regroup @ layers / regroup.sum(axis=1), 1)}
+    if full_energy:
+        soil.line.check("avg_T", soil["avg_T"], *SOIL["deep_temperature"][1:])
+        row["deep_temperature"] = soil["avg_T"]
+    return row
+
+
+def _mixed(values: Mapping[str, np.ndarray], mineral: str, organic: str) -> np.ndarray:
+    share = np.clip(values.get("organic", 0.0), 0, 1)
+    return (1 - share) * values[mineral] + share * values.get(organic, 0.0)
+
+
+def three_layers(depth: np.ndarray) -> np.ndarray:
+    """(3, layers): the metres of each of VIC's layers in each of ours. Of two, the upper is halved."""
+    regroup = np.zeros((3, len(depth)))
+    regroup[0, 0], regroup[1, 1:-1], regroup[2, -1] = depth[0], depth[1:-1], depth[-1]
+    if len(depth) == 2:
+        regroup[:2, 0] = depth[0] / 2
+    return regroup
