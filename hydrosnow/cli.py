@@ -170,8 +170,12 @@ def forecast(
     quiet: Quiet = False,
 ) -> None:
     """Forecast the volume and flow of the coming season, with their odds."""
-    dates = {"issued": issued, "until": until, "hindcast": hindcast}
-    job = _job("forecast", basin, parameters=parameters, state=state, threads=threads, **dates)
+
+    def job(progress: "Progress") -> "hydrosnow.Results":  # given the path, it reads the basin only up to the eve
+        return hydrosnow.forecast(
+            basin, issued, until, parameters, hindcast=hindcast, state=state, threads=threads, progress=progress
+        )
+
     _carry_out(job, _folder(out, basin, "forecast"), no_report, quiet)
 
 

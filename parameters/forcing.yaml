@@ -4,7 +4,7 @@ precipitation_factor:
   source: Ours; gauges and grids often miss a third or more of mountain snowfall
   default: 1
   range: [0, 10]
-  search: [0.6, 2.5]
+  search: [0.5, 2.5]
   log: true
   free: true
   monthly: true
@@ -14,7 +14,7 @@ precipitation_gradient:
   source: Ours
   default: 0
   range: [-2, 3]
-  search: [-0.2, 0.7]
+  search: [-0.2, 0.8]
   free: true
 precipitation_peak:
   unit: "1"
@@ -44,9 +44,9 @@ snow_temperature:
   unit: degC
   meaning: Temperature at which half the precipitation is snow
   source: Jennings et al. (2018) found 1 °C on average, and up to 4 °C in dry mountains
-  default: 1
+  default: 1.5
   range: [-10, 10]
-  search: [-2, 4]
+  search: [-1.5, 5]
   free: true
 snow_ramp:
   unit: degC

@@ -39,6 +39,6 @@ snow_holding:
   source: Ours
   default: 1500
   range: [10, 1000000]
-  search: [300, 3000]
+  search: [500, 4000]
   log: true
   free: true

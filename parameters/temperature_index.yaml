@@ -13,13 +13,13 @@ melt_temperature:
   source: Ours
   default: 0
   range: [-10, 10]
-  search: [-3, 4]
+  search: [-3, 3]
   free: true
 temperature_spread:
   unit: degC
   meaning: Half the range of temperatures within a unit and a step
   source: Ours
-  default: 3
+  default: 4
   range: [0, 15]
   search: [0, 8]
   free: true
@@ -27,26 +27,26 @@ sun_weight:
   unit: "1"
   meaning: How far melt follows the season's sunlight; 0 is a constant factor, 1 is in proportion
   source: Hock (1999) for the idea; the values are ours
-  default: 0.8
+  default: 1
   range: [0, 2]
-  search: [0, 1.5]
+  search: [0, 2]
   free: true
 cover_swe:
   unit: mm
   meaning: Snow that covers 63% of the ground while the pack builds
   source: Ours
-  default: 30
+  default: 60
   range: [0.01, 5000]
-  search: [5, 400]
+  search: [8, 500]
   log: true
   free: true
 patchiness:
   unit: "1"
   meaning: How much more snow the same cover takes for each mm that has melted since the peak
   source: Ours
-  default: 0.3
+  default: 0.5
   range: [0, 10]
-  search: [0, 2]
+  search: [0, 1.5]
   free: true
 cooling_factor:
   unit: mm/degC/day
@@ -75,42 +75,7 @@ sublimation_rate:
   unit: mm/day
   meaning: Sublimation from full cover
   source: Ours
-  default: 0.2
+  default: 0.3
   range: [0, 10]
-  search: [0, 1.5]
+  search: [0, 1.2]
   free: true
-sun_warming:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 20]
-  search: [0, 10]
-range_warming:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [-1, 1]
-  search: [-0.2, 0.6]
-cloud_effect:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 0.9]
-fresh_effect:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 0.9]
-sublimation_sun:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 1]

@@ -11,9 +11,9 @@ runoff_resistance:
   unit: "1"
   meaning: Exponent that holds back surface runoff (WEAP's RRF)
   source: Ours
-  default: 4
+  default: 3
   range: [0.1, 1000]
-  search: [1, 15]
+  search: [1, 12]
   log: true
   free: true
 soil_conductivity:
@@ -72,16 +72,9 @@ groundwater_time:
   source: Ours
   default: 400
   range: [0.01, 36500]
-  search: [60, 1500]
+  search: [80, 2000]
   log: true
   free: true
-riparian_share:
-  unit: "1"
-  meaning: Share of potential evaporation that is met from baseflow on its way to the river
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 0.3]
 initial_wetness:
   unit: "1"
   meaning: Relative storage of the root zone at the start (WEAP's z1)
@@ -96,17 +89,3 @@ initial_flow:
   default: 0.5
   range: [0, 100]
   search: [0.05, 3]
-wetting:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 1]
-bypass:
-  unit: x
-  meaning: x
-  source: Ours
-  default: 0
-  range: [0, 1]
-  search: [0, 0.3]

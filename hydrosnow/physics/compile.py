@@ -35,29 +35,35 @@ def process(function: Function) -> Function:
 
 def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point, called from Python, on first use: without the GIL, and cached in the user's folder."""
-    dispatcher = functools.cache(lambda: _dispatcher(function))
+    compiled: list[Any] = []
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        with _configuring:
-            compiled = dispatcher()
-        return compiled(*arguments)
+        if not compiled:
+            with _configuring:
+                if not compiled:
+                    compiled.append(_compile(function, arguments))
+        return compiled[0](*arguments)
 
     return call
 
 
-def _dispatcher(function: Callable[..., Any]) -> Any:
+def _compile(function: Callable[..., Any], arguments: tuple) -> Any:
     config: Any = numba.config
     if config.DISABLE_JIT:
         return function
     # numba's own key misses a change to a callee in another file, so each version gets a folder of its own.
-    digest = hashlib.sha256(b"".join(_ingredients(function, set())) + repr(sorted(OPTIONS["fastmath"])).encode())
+    digest = hashlib.sha256(b"".join(_ingredients(function, set())) + Path(__file__).read_bytes())
     folder = cache_folder(f"kernels/{digest.hexdigest()[:16]}")
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    usual = config.CACHE_DIR, config.SLP_VECTORIZE
+    # LLVM unrolls a short lane loop before it looks for loops to vectorise; only its SLP pass packs those again.
+    config.CACHE_DIR, config.SLP_VECTORIZE = str(folder), 1
     try:
-        return numba.njit(nogil=True, cache=folder is not None, **OPTIONS)(function)
+        dispatcher = numba.njit(nogil=True, cache=folder is not None, **OPTIONS)(function)
+        dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
     finally:
-        config.CACHE_DIR = usual
+        config.CACHE_DIR, config.SLP_VECTORIZE = usual
+    return dispatcher
 
 
 def _ingredients(thing: object, seen: set[object]) -> Iterator[bytes]:

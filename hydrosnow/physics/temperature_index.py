@@ -1,4 +1,4 @@
-"""Snow and ice that melt by degree-days, with a factor that follows the sun (after Hock 1999)."""
+"""Snow and ice that melt by degree-days, with a factor that follows the sun (after Hock 1999). Water is in mm."""
 
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import clip, exp
@@ -6,6 +6,8 @@ from hydrosnow.physics.lanes import LANES, TINY, Block, Now
 from hydrosnow.physics.phase import split_precipitation
 
 SUMMER_SUN = 480.0  # W/m², a midsummer day's mean above the atmosphere in mid-latitudes
+LEAST_LIGHT = 0.05  # of the midsummer melt factor, so that warm air melts snow in midwinter too
+FORGOTTEN = 20.0  # the remembered peak is at most this many times the pack, so it goes when the snow does
 
 
 @process
@@ -16,44 +18,65 @@ def degrees_above_zero(mean: float, spread: float) -> float:
 
 
 @process
-def step(block: Block, now: Now) -> None:
-    split_precipitation(block)
-    days, has_range = now.days, block.has_range
-    sun = now.daily_extraterrestrial / SUMMER_SUN
+def count_degree_days(block: Block, now: Now) -> None:
+    """°C day above the melt temperature, weighted by the season's light on the unit, and °C day below it."""
+    days, sun = now.days, now.daily_extraterrestrial / SUMMER_SUN
     for i in range(LANES):
-        snowfall = block.snowfall[i]
-        rain = block.precipitation[i] - snowfall
-        frozen = block.frozen[i] + snowfall
-        wet = block.precipitation[i] / (block.precipitation[i] + 3 * days)
-        fresh = block.freshness[i]
-        fresh = min(fresh + snowfall * 0.1, 1.0)
-        excess = block.temperature[i] - block.melt_temperature[i] + block.sun_warming[i] * (sun - 0.8)
-        excess += block.range_warming[i] * (block.temperature_range[i] - 10) * has_range
-        warmth = degrees_above_zero(excess, block.temperature_spread[i])
-        light = max(1 - block.sun_weight[i] * (1 - sun), 0.05) * (1 - block.cloud_effect[i] * wet)
-        degree_days = warmth * light * days
-        peak = block.peak[i]
-        peak = max(min(peak, 20 * block.frozen[i]), frozen)
-        scale = block.cover_swe[i] + block.patchiness[i] * (peak - frozen)
-        cover = 1 - exp(-frozen / scale)
+        excess = block.temperature[i] - block.melt_temperature[i]
+        light = max(1 - block.sun_weight[i] * (1 - sun * block.sunlight[i]), LEAST_LIGHT)
+        block.degree_days[i] = degrees_above_zero(excess, block.temperature_spread[i]) * light * days
+        block.frost_days[i] = max(-excess, 0.0) * days
 
-        potential = block.melt_factor[i] * degree_days * cover * (1 - block.fresh_effect[i] * fresh)
-        cold = block.cold_content[i] + block.cooling_factor[i] * max(-excess, 0.0) * days * cover
-        warming = min(cold, potential)
-        melt = min(potential - warming, frozen)
-        frozen -= melt
-        sublimation = min(block.sublimation_rate[i] * (1 - block.sublimation_sun[i] * (1 - sun)) * cover * days, frozen)
-        frozen -= sublimation
 
-        liquid = block.liquid[i] + melt + rain * cover
-        refrozen = min(liquid, cold - warming)
-        frozen += refrozen
-        held = min(liquid - refrozen, block.liquid_capacity[i] * frozen)
+@process
+def lay_snow(block: Block) -> None:
+    """Add the snowfall. Cover rises with the pack, and for the same pack it is less once melt has made it patchy."""
+    for i in range(LANES):
+        frozen = block.frozen[i] + block.snowfall[i]
+        peak = max(min(block.peak[i], FORGOTTEN * block.frozen[i]), frozen)
+        block.frozen[i], block.peak[i] = frozen, peak
+        block.snow_cover[i] = frozen / (block.cover_swe[i] + block.patchiness[i] * (peak - frozen))
+    for i in range(LANES):
+        block.snow_cover[i] = 1 - exp(-block.snow_cover[i])
 
-        block.freshness[i] = fresh / (1 + days * (0.03 + 0.05 * warmth))
-        block.peak[i] = peak
-        block.cold_content[i] = min(cold - warming - refrozen, block.cold_capacity[i] * frozen)
-        block.frozen[i], block.liquid[i], block.swe[i] = frozen, held, frozen + held
-        block.snow_cover[i], block.snowmelt[i], block.sublimation[i] = cover, melt, sublimation
-        block.water[i] = liquid - refrozen - held + rain * (1 - cover)
+
+@process
+def ablate(block: Block, now: Now) -> None:
+    """Melt, which first has to remove the cold content; sublimation; and melt of the glacier ice that lies bare."""
+    days = now.days
+    for i in range(LANES):
+        cover, degree_days = block.snow_cover[i], block.degree_days[i]
+        potential = block.melt_factor[i] * degree_days * cover
+        cold = block.cold_content[i] + block.cooling_factor[i] * block.frost_days[i] * cover
+        melt = clip(potential - cold, 0.0, block.frozen[i])
+        frozen = block.frozen[i] - melt
+        sublimation = min(block.sublimation_rate[i] * cover * days, frozen)
+        block.frozen[i] = frozen - sublimation
+        block.cold_content[i] = max(cold - potential, 0.0)
+        block.snowmelt[i], block.sublimation[i] = melt, sublimation
         block.ice_melt[i] = block.glacier[i] * block.ice_melt_factor[i] * degree_days * (1 - cover)
+
+
+@process
+def percolate(block: Block) -> None:
+    """Melt and the rain on the snow refreeze in a cold pack, are held by it, or drain."""
+    for i in range(LANES):
+        rain = block.precipitation[i] - block.snowfall[i]
+        on_snow = rain * block.snow_cover[i]
+        liquid = block.liquid[i] + block.snowmelt[i] + on_snow
+        refrozen = min(liquid, block.cold_content[i])
+        frozen = block.frozen[i] + refrozen
+        held = min(liquid - refrozen, block.liquid_capacity[i] * frozen)
+        block.cold_content[i] = min(block.cold_content[i] - refrozen, block.cold_capacity[i] * frozen)
+        block.frozen[i], block.liquid[i], block.swe[i] = frozen, held, frozen + held
+        block.water[i] = (liquid - refrozen - held) + (rain - on_snow)
+
+
+@process
+def step(block: Block, now: Now) -> None:
+    """Advance the pack."""
+    split_precipitation(block)
+    count_degree_days(block, now)
+    lay_snow(block)
+    ablate(block, now)
+    percolate(block)

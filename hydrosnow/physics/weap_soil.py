@@ -2,7 +2,7 @@
 
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.evaporation import estimate_potential_evaporation
-from hydrosnow.physics.fastmath import clip, power
+from hydrosnow.physics.fastmath import clip, exp, log
 from hydrosnow.physics.lanes import LANES, TINY, Block, Now
 from hydrosnow.physics.reservoir import release
 
@@ -20,35 +20,52 @@ def implicit_change(rate: float, stiffness: float) -> float:
 
 
 @process
+def shed_rain(block: Block) -> None:
+    """Surface runoff Pe z^RRF, as a rate at the present relative storage z."""
+    wet = 0
+    for i in range(LANES):
+        block.fill[i], block.shed[i] = block.soil_water[i] * block.per_capacity[i], 0.0
+        wet += block.infiltrating[i] > 0
+    if not wet:
+        return
+    for i in range(LANES):
+        block.shed[i] = block.runoff_resistance[i] * log(max(block.fill[i], TINY))
+    for i in range(LANES):
+        block.shed[i] = block.infiltrating[i] * exp(block.shed[i])
+
+
+@process
+def look_ahead(block: Block) -> None:
+    """How much of the step this pass may take, and the change in z at which its fluxes are their mean."""
+    for i in range(LANES):
+        z, demand, conductivity = block.fill[i], block.demand[i], block.step_conductivity[i]
+        losses = block.shed[i] + z * (demand * (5 / 3 - 2 / 3 * z) + conductivity * z)
+        block.shed_slope[i] = block.shed[i] * block.runoff_resistance[i] / max(z, 0.02)
+        slopes = block.shed_slope[i] + demand * (5 / 3 - 4 / 3 * z) + 2 * conductivity * z
+        block.change[i] = (block.infiltrating[i] - losses) * block.per_capacity[i]
+        block.stiffness[i] = slopes * block.per_capacity[i]
+    for i in range(LANES):
+        span = min(block.time_left[i], max(LARGEST_CHANGE / (abs(block.change[i]) + TINY), SHORTEST_PASS))
+        block.span[i], block.change[i] = span, implicit_change(block.change[i] * span, block.stiffness[i] * span)
+
+
+@process
 def root_zone(block: Block) -> bool:
     """One pass over Sw dz/dt = Pe − Kc PET (5z − 2z²)/3 − Pe z^RRF − Ks z². True while a lane has time left."""
+    shed_rain(block)
+    look_ahead(block)
     unfinished = 0
     for i in range(LANES):
-        stored, capacity, resistance = block.soil_water[i], block.soil_capacity[i], block.runoff_resistance[i]
-        inflow, demand, conductivity = block.infiltrating[i], block.demand[i], block.step_conductivity[i]
-        per_capacity = 1 / capacity
-        z = stored * per_capacity
-        surface = inflow * power(z, resistance)
-        evaporation = demand * z * (5 - 2 * z) * (1 / 3)
-        drainage = conductivity * z * z
-        surface_slope = surface * resistance / max(z, 0.02)
-        evaporation_slope = demand * (5 - 4 * z) * (1 / 3)
-        drainage_slope = 2 * conductivity * z
-
-        rate = (inflow - surface - evaporation - drainage) * per_capacity
-        span = min(block.time_left[i], max(LARGEST_CHANGE / (abs(rate) + TINY), SHORTEST_PASS))
-        stiffness = (surface_slope + evaporation_slope + drainage_slope) * per_capacity
-        change = implicit_change(rate * span, stiffness * span)
-
-        surface = span * clip(surface + surface_slope * change, 0.0, inflow)
-        stored += span * inflow - surface
-        evaporation = min(span * clip(evaporation + evaporation_slope * change, 0.0, demand), stored)
-        drainage = clip(span * (drainage + drainage_slope * change), 0.0, stored - evaporation)
+        span, inflow = block.span[i], block.infiltrating[i]
+        z = clip(block.fill[i] + block.change[i], 0.0, 1.0)
+        surface = span * clip(block.shed[i] + block.shed_slope[i] * block.change[i], 0.0, inflow)
+        stored = block.soil_water[i] + max(span * inflow - surface, 0.0)
+        evaporation = min(span * block.demand[i] * z * (5 / 3 - 2 / 3 * z), stored)
+        drainage = min(span * block.step_conductivity[i] * z * z, stored - evaporation)
         stored = stored - evaporation - drainage
-        overflow = max(stored - capacity, 0.0)
 
-        block.soil_water[i] = min(stored, capacity)
-        block.surface_runoff[i] += surface + overflow
+        block.soil_water[i] = min(stored, block.soil_capacity[i])
+        block.surface_runoff[i] += surface + (stored - block.soil_water[i])
         block.evaporation[i] += evaporation
         block.drainage[i] += drainage
         block.time_left[i] -= span
@@ -62,37 +79,30 @@ def deep_zone(block: Block) -> None:
     for i in range(LANES):
         interflow = block.drainage[i] * block.interflow_share[i]
         recharge = (block.drainage[i] - interflow) * block.groundwater_share[i]
-        percolation = block.drainage[i] - interflow - recharge
-
-        deep, slope = block.deep_water[i], 2 * block.deep_rate[i] * block.deep_water[i]
-        baseflow = 0.5 * slope * deep
-        stiffness = slope + block.deep_rate[i] * percolation * (2 / 3)  # as it will be a third into the step
-        baseflow += stiffness * implicit_change(percolation - baseflow, stiffness)
-        baseflow = clip(baseflow, 0.0, deep + percolation)
         seepage = release(block.groundwater[i], recharge, block.slow_release[0, i], block.slow_release[1, i])
-        lost = min(baseflow + seepage, block.riparian_share[i] * block.potential_evaporation[i])
-
-        block.deep_water[i] = deep + percolation - baseflow
         block.groundwater[i] += recharge - seepage
-        block.evaporation[i] += lost
-        block.runoff[i] += block.surface_runoff[i] + interflow + (baseflow + seepage - lost)
+        block.drainage[i] -= interflow + recharge
+        block.runoff[i] += block.surface_runoff[i] + interflow + seepage
+    for i in range(LANES):
+        deep, percolation, rate = block.deep_water[i], block.drainage[i], block.deep_rate[i]
+        baseflow = rate * deep * deep
+        stiffness = 2 * rate * (deep + percolation * (1 / 3))  # as it will be a third into the step
+        baseflow = clip(
+            baseflow + stiffness * implicit_change(percolation - baseflow, stiffness), 0.0, deep + percolation
+        )
+        block.deep_water[i] = deep + percolation - baseflow
+        block.runoff[i] += baseflow
 
 
 @process
 def step(block: Block, now: Now) -> None:
-    """Take the water that reaches the ground, and add to evaporation and runoff."""
+    """Take the water that reaches the ground, and add to evaporation and runoff. Ground under snow does not evaporate."""
     estimate_potential_evaporation(block, now)
     for i in range(LANES):
-        water = block.water[i] * (1 - block.glacier[i])
-        demand = block.crop_coefficient[i] * block.potential_evaporation[i] * (1 - block.snow_cover[i])
-        caught = min(water, demand * block.wetting[i])
-        block.evaporation[i] += caught
-        bypass = (water - caught) * block.bypass[i]
-        block.infiltrating[i] = water - caught - bypass
-        block.demand[i] = demand - caught
+        block.infiltrating[i] = block.water[i] * (1 - block.glacier[i])
+        block.demand[i] = block.crop_coefficient[i] * block.potential_evaporation[i] * (1 - block.snow_cover[i])
         block.time_left[i] = 1.0
-        block.surface_runoff[i] = bypass
-        block.drainage[i] = 0.0
+        block.surface_runoff[i] = block.drainage[i] = 0.0
     while root_zone(block):  # a lane that has finished stands still, so it does not depend on its neighbours
         pass
     deep_zone(block)

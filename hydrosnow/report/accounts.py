@@ -23,6 +23,8 @@ def sections(folder: Folder) -> Iterator[Section]:
     summary = folder.summary
     if "balance" in summary:
         yield Section("Water balance", list(_balance(folder)))
+    if front := summary.get("calibration", {}).get("pareto"):
+        yield Section("Trade-off between targets", list(_trade_offs(front)))
     if summary.get("parameters"):
         yield Section("Parameters", list(_parameters(summary)))
     content: list[Any] = [f"Model: {', '.join(f'{key}: {value}' for key, value in summary['model'].items())}."]
@@ -65,6 +67,20 @@ def _balance(folder: Folder) -> Iterator[str | Figure | Table]:
     traces.append(dots | {"x": years, "y": values(sums["precipitation"])})
     caption = "Where each hydrological year's precipitation went. Storage includes snow and glacier ice."
     yield Figure(caption, plot(traces, "mm", barmode="relative", xaxis={"type": "category"}))
+
+
+def _trade_offs(front: dict[str, list[float]]) -> Iterator[Figure]:
+    first, *others = front
+    for other in others:
+        dots = {
+            "x": values(front[first]),
+            "y": values(front[other]),
+            "mode": "markers",
+            "marker": {"color": parts.BLUE},
+        }
+        y, x = (name.replace("score_", "Score on ").replace("_", " ") for name in (other, first))
+        caption = "Each dot is a parameter set that no other beats on every target; pareto.csv has their values."
+        yield Figure(caption, plot([dots], y, x, hovermode="closest"))
 
 
 def _parameters(summary: dict[str, Any]) -> Iterator[str | Table]:

@@ -33,6 +33,7 @@ class Target:
     steps: np.ndarray  # those that it reads, in order
     sums: Mapping[str, Sums] = field(default_factory=dict)  # what it needs of the engine
     recording: Recording | None = None  # fields of every unit at a few steps; the targets that have one share it
+    kind: str = "flow"  # set by the calibration, from the record
 
 
 class Record(Protocol):

@@ -2,7 +2,6 @@
 
 from hydrosnow.engine.blocks import Lanes
 from hydrosnow.engine.scheme import Needs, Parameter, Scheme, Setting, names
-from hydrosnow.engine.schemes.shared import temperature_range
 from hydrosnow.notes import Notes
 from hydrosnow.physics import temperature_index
 
@@ -10,23 +9,18 @@ PARAMETERS = names(
     """
     snow_temperature snow_ramp melt_factor melt_temperature temperature_spread sun_weight cover_swe patchiness
     cooling_factor cold_capacity liquid_capacity sublimation_rate
-    sun_warming range_warming cloud_effect fresh_effect sublimation_sun
     """
 )
 
 
 def needs(setting: Setting, notes: Notes) -> Needs:
     """Ice melt matters only where there is ice."""
-    r = temperature_range(setting.forcing)
-    return Needs(
-        {"temperature_range": r} if r else {},
-        {"has_range": r is not None},
-        parameters=PARAMETERS + (("ice_melt_factor",) if setting.layout.units.glacier.any() else ()),
-    )
+    return Needs(parameters=PARAMETERS + (("ice_melt_factor",) if setting.layout.units.glacier.any() else ()))
 
 
 def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     """A run starts with no snow."""
+    lanes["sunlight"] = 1.0
 
 
 SCHEME = Scheme(
@@ -34,7 +28,7 @@ SCHEME = Scheme(
     needs,
     prepare,
     stores=("frozen", "liquid"),
-    states=("cold_content", "peak", "freshness"),
-    fields=(*PARAMETERS, "ice_melt_factor"),
+    states=("cold_content", "peak"),
+    fields=PARAMETERS + names("ice_melt_factor sunlight degree_days frost_days"),
     sliding=("frozen", "liquid", "cold_content"),
 )

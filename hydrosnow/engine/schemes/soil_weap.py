@@ -11,10 +11,10 @@ from hydrosnow.notes import Notes
 from hydrosnow.physics import weap_soil
 from hydrosnow.physics.reservoir import release_shares
 
-IN_LANES = names(
-    "soil_capacity runoff_resistance crop_coefficient interflow_share groundwater_share riparian_share wetting bypass"
-)
+IN_LANES = names("soil_capacity runoff_resistance crop_coefficient interflow_share groundwater_share")
 DERIVED_FROM = names("soil_conductivity deep_capacity deep_conductivity groundwater_time initial_wetness initial_flow")
+CONSTANTS = names("per_capacity step_conductivity deep_rate slow_release:2")
+WORKING = names("infiltrating demand drainage time_left fill shed shed_slope change stiffness span")
 
 
 def needs(setting: Setting, notes: Notes) -> Needs:
@@ -27,6 +27,7 @@ def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     days, ground = setting.forcing.timeline.days, ~setting.layout.units.glacier[:, None]
     deep_rate = parameter("deep_conductivity") / parameter("deep_capacity") ** 2
     slow_flow = parameter("initial_flow") * parameter("groundwater_share")
+    lanes["per_capacity"] = 1 / parameter("soil_capacity")
     lanes["step_conductivity"] = parameter("soil_conductivity") * days
     lanes["deep_rate"] = deep_rate * days
     lanes["slow_release"] = release_shares(parameter("groundwater_time"), days)
@@ -40,6 +41,6 @@ SCHEME = Scheme(
     needs,
     prepare,
     stores=("soil_water", "deep_water", "groundwater"),
-    fields=IN_LANES + names("step_conductivity deep_rate slow_release:2 infiltrating demand drainage time_left"),
+    fields=IN_LANES + CONSTANTS + WORKING,
     outputs=("soil_water",),
 )

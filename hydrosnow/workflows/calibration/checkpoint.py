@@ -18,7 +18,7 @@ RECORD, BEST = "search.npz", "parameters.yaml"
 
 
 class Checkpoint:
-    """The score of every run so far.
+    """The scores of every run so far.
 
     A search depends on its seed and scores alone, so replaying them brings it to where it stopped, and it ends as
     if it never had. The fingerprint and a checksum of each point keep another search's record from being used.
@@ -28,7 +28,7 @@ class Checkpoint:
         self.folder, self.fingerprint = folder, f"{FORMAT} {fingerprint}"
         self.replayed = 0
         self.best: Callable[[], str] | None = None  # the text of the best parameters so far
-        self._runs: list[tuple[int, float]] = []
+        self._runs: list[tuple[int, list[float]]] = []
         self._next, self._saved = 0, time.monotonic()
         if folder is not None:
             with (
@@ -36,7 +36,8 @@ class Checkpoint:
                 np.load(folder / RECORD) as file,
             ):
                 if str(file["fingerprint"]) == self.fingerprint:
-                    self._runs = list(zip(file["points"].tolist(), file["scores"].tolist(), strict=True))
+                    scores = [part.tolist() for part in np.split(file["scores"], file["ends"][:-1])]
+                    self._runs = list(zip(file["points"].tolist(), scores, strict=True))
 
     def scores(self, points: np.ndarray, evaluate: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """From the record where it has these points next, and else by evaluating them."""
@@ -58,7 +59,8 @@ class Checkpoint:
             return
         with staged(self.folder) as stage:
             marks, scores = zip(*self._runs, strict=True)
-            np.savez(stage / RECORD, fingerprint=self.fingerprint, points=marks, scores=scores)
+            flat, ends = [score for run in scores for score in run], np.cumsum([len(run) for run in scores])
+            np.savez(stage / RECORD, fingerprint=self.fingerprint, points=marks, scores=flat, ends=ends)
             (stage / BEST).write_text(self.best(), encoding="utf-8")
         self._saved = time.monotonic()
 

@@ -69,7 +69,7 @@ def all_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[T
             mend = "Give a record of it, such as a gauge's file, and a calibration period that the record covers."
             raise InputError(cause, mend, basin.file, "calibration")
     return [
-        replace(target, weight=weight * target.weight / sum(other.weight for other in kinds[kind]))
+        replace(target, kind=kind, weight=weight * target.weight / sum(other.weight for other in kinds[kind]))
         for kind, weight in weights.items()
         for target in kinds[kind]
     ]
@@ -111,7 +111,7 @@ def _flow_score(record: Comparison, gauge: int, weights: Mapping[str, float]) ->
 
 
 def score_members(basin: Basin, members: Members, targets: Sequence[Target], pool: Executor) -> np.ndarray:
-    """Run members as far as the targets reach, prove their ledgers, and score them."""
+    """Run members as far as the targets reach, prove their ledgers, and give their (members, targets) scores."""
     stop = max(int(target.steps[-1]) for target in targets) + 1
     sums = {name: request for target in targets for name, request in target.sums.items()}
     recording = next((target.recording for target in targets if target.recording), None)
@@ -122,7 +122,6 @@ def score_members(basin: Basin, members: Members, targets: Sequence[Target], poo
         driver = Driver(basin, group, sums)
         outcome = driver.advance(stop, recording, pool if large else None)
         driver.close_ledgers()
-        scores = [target.score(outcome) for target in targets]
-        return np.average(scores, axis=0, weights=[target.weight for target in targets])
+        return np.column_stack([target.score(outcome) for target in targets])
 
     return np.concatenate(list((map if large else pool.map)(score, groups(members))))

@@ -1,11 +1,13 @@
-"""The order in which nested gauges are fitted."""
+"""The order in which parameters and records are fitted."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrosnow.config.parameters import declared
 from hydrosnow.errors import InputError
 from hydrosnow.workflows.calibration.space import Axis
+from hydrosnow.workflows.glacier_records import ICE_PARAMETERS, ICE_RECORDS
 from hydrosnow.workflows.load import Basin
 from hydrosnow.workflows.records import Target
 
@@ -19,13 +21,34 @@ class Stage:
 
 
 def stages(basin: Basin, axes: list[Axis], targets: list[Target]) -> list[Stage]:
-    """One search for all gauges; or, upstream first, one for each gauge over the zones that no earlier one has fixed.
+    """The searches that `calibration.order` asks for."""
+    order = basin.config.calibration.order
+    if order == "together":
+        return [Stage(axes, targets)]
+    return (_upstream_first if order == "upstream_first" else _glacier_stages)(basin, axes, targets)
+
+
+def _glacier_stages(basin: Basin, axes: list[Axis], targets: list[Target]) -> list[Stage]:
+    """Del Río (2015, section 5.5): the land against flow, the ice against its own records, then all together."""
+    ice = [axis for axis in axes if declared(axis.keys[0]).name in ICE_PARAMETERS]
+    of_ice = [target for target in targets if target.name in ICE_RECORDS]
+    others = [target for target in targets if target.name not in ICE_RECORDS]
+    if not (ice and of_ice and others):
+        cause = "glacier_stages needs a record of the ice, another record, and ice parameters to fit."
+        mend = "Give glacier_observations, and name flow with mass_balance or glacier_area in calibration.targets."
+        raise InputError(cause, mend, basin.file, "calibration.order")
+    land = [axis for axis in axes if axis not in ice]
+    return [stage for stage in (Stage(land, others), Stage(ice, of_ice), Stage(axes, targets)) if stage.axes]
+
+
+def _upstream_first(basin: Basin, axes: list[Axis], targets: list[Target]) -> list[Stage]:
+    """One search for each gauge, over the zones that no earlier one has fixed.
 
     The last gauge fits the values without a zone, which then also serve the zones that no gauge measures.
     """
     network, units = basin.network, basin.layout.units
     gauged = sorted((t for t in targets if t.name in network.gauges), key=lambda target: network.areas[target.name])
-    if basin.config.calibration.order == "together" or len(gauged) < 2:
+    if len(gauged) < 2:
         return [Stage(axes, targets)]
     place = (basin.file, "calibration.order")
     if scoped := [axis.keys[0] for axis in axes if "@" in axis.keys[0]]:

@@ -1,0 +1,108 @@
+"""One stage's search: it counts the runs, and keeps them and the best."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hydrosnow.config.parameters import ParameterFile, Values, parameters_text
+from hydrosnow.notes import Notes
+from hydrosnow.workflows.calibration.checkpoint import Checkpoint
+from hydrosnow.workflows.calibration.objective import score_members
+from hydrosnow.workflows.calibration.samplers import Spent, sample
+from hydrosnow.workflows.calibration.space import values_at
+from hydrosnow.workflows.calibration.stages import Stage
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.progress import Progress
+
+ON_BOUND = 0.005  # of the searched range
+POOR_SCORE = 0.5
+
+
+class Search:
+    """A search over one stage's axes."""
+
+    def __init__(self, basin: Basin, stage: Stage, record: Checkpoint, pool: Executor, progress: Progress) -> None:
+        self.basin, self.stage, self.record, self.pool, self.progress = basin, stage, record, pool, progress
+        self.settings = basin.config.calibration
+        self.weights = np.array([target.weight for target in stage.targets])
+        self.best = np.array([axis.position(basin.values) for axis in stage.axes])
+        self.score, self._merit = -np.inf, -np.inf
+        self.points: list[np.ndarray] = []  # of every batch, with their (points, targets) scores
+        self.scores: list[np.ndarray] = []
+        self.runs = 0
+
+    def values(self) -> Values:
+        """The best set so far."""
+        return {key: float(value[0]) for key, value in values_at(self.stage.axes, self.best[None]).items()}
+
+    def explore(self, weights: np.ndarray, runs: int, label: str = "Calibrating") -> None:
+        """Spend some runs on one weighting of the targets, from the best point. The best is by the stage's own."""
+        months = sum(len(target.steps) for target in self.stage.targets) * self.basin.timeline.days / 30
+        evaluate = self._evaluator(weights, self.runs, runs, label)
+        try:
+            sample(self.settings.algorithm, evaluate, self.best, runs, self.settings.seed, information=months)
+        except KeyboardInterrupt:
+            self.record.save()
+            raise
+
+    def report(self, notes: Notes) -> dict[str, Any]:
+        """For the summary, with warnings of a poor fit and of parameters on their bounds."""
+        names, axes = [target.name for target in self.stage.targets], self.stage.axes
+        if self.score < POOR_SCORE:
+            notes.warnings.append(f"The best fit to {', '.join(names)} scores only {self.score:.2f}: check the inputs.")
+        on_bound = [
+            f"{axis.keys[0]} " + (f"(lower, {axis.low:g})" if position < 0.5 else f"(upper, {axis.high:g})")
+            for axis, position in zip(axes, self.best, strict=True)
+            if min(position, 1 - position) < ON_BOUND
+        ]
+        if on_bound:
+            notes.warnings.append(
+                f"These parameters ended on a bound: {', '.join(on_bound)}. They may be making up for a fault in the "
+                "inputs; calibration.bounds can widen them."
+            )
+        bounds = {key: [axis.low, axis.high] for axis in axes for key in axis.keys}
+        return {"targets": names, "score": self.score, "runs": self.runs, "bounds": bounds}
+
+    def _evaluator(self, weights: np.ndarray, before: int, runs: int, label: str) -> Callable[[np.ndarray], np.ndarray]:
+        def evaluate(points: np.ndarray) -> np.ndarray:
+            points = points[: before + runs - self.runs]
+            scores = self.record.scores(points, self._simulate)
+            self._keep(points, scores)
+            self.progress(f"{label}: best {self.score:.3f}", self.runs - before, runs)
+            if self.runs >= before + runs:
+                raise Spent
+            return self._merits(points, scores, weights)
+
+        return evaluate
+
+    def _merits(self, points: np.ndarray, scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The score, with its shortfall enlarged by the squared distance from the middle of the bounds.
+
+        Of sets that fit about as well, that picks the most ordinary, which does better in other years. A perfect fit
+        is not moved.
+        """
+        shortfall = 1 - np.average(scores, axis=1, weights=weights)
+        return 1 - shortfall * (1 + self.settings.regularisation * ((points - 0.5) ** 2).sum(axis=1))
+
+    def _keep(self, points: np.ndarray, scores: np.ndarray) -> None:
+        self.runs += len(points)
+        self.points.append(points.copy())
+        self.scores.append(scores)
+        merits = self._merits(points, scores, self.weights)
+        if merits.max() > self._merit:
+            self.best, self._merit = points[merits.argmax()].copy(), merits.max()
+            self.score = float(np.average(scores[merits.argmax()], weights=self.weights))
+            self.record.best = lambda: parameters_file(replace(self.basin, values=self.basin.values | self.values()))
+
+    def _simulate(self, points: np.ndarray) -> np.ndarray:
+        members = self.basin.members(values_at(self.stage.axes, points))
+        return score_members(self.basin, members, self.stage.targets, self.pool)
+
+
+def parameters_file(basin: Basin) -> str:
+    """The text of `parameters.yaml`: every value, so that a later change of a default does not change the run."""
+    model, values = basin.config.model.described(), basin.all_values()
+    return parameters_text(ParameterFile(basin=basin.name, model=model, fitted=basin.fitted, parameters=values))
