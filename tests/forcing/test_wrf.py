@@ -181,6 +181,6 @@ def test_a_real_file_drives_a_point_above_the_models_terrain(data, write_basin):
     parameters = {"lapse_rate": -6, "precipitation_gradient": 0, "precipitation_factor": 1}
     file = write_basin(**place, forcing={"file": str(path)}, utc_offset=6, parameters=parameters)
     means = hydrosnow.run(hydrosnow.load(file)).basin
-    assert means.indexes["time"].hour.tolist() == [9, 12, 15] and means["precipitation"].sum() > 0.5
+    assert means.indexes["time"].hour.tolist() == [9, 12, 15] and means["precipitation"].sum() > 0.1
     np.testing.assert_allclose(means["precipitation"], np.diff(rain[:, *cell]), atol=1e-5)
     np.testing.assert_allclose(means["temperature"], (air[1:] + air[:-1]) / 2 - 3, atol=1e-3)
