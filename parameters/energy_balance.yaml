@@ -24,8 +24,8 @@ cold_ageing_time:
 thaw_ageing_time:
   unit: day
   meaning: The same for the added ageing while the surface thaws
-  source: Douville et al. (1995), 100 hours
-  default: 4.2
+  source: Douville et al. (1995) take 4.2; rounded up on measured snow
+  default: 5
   range: [0.1, 1000]
   search: [1.5, 25]
   log: true
@@ -33,10 +33,10 @@ thaw_ageing_time:
 albedo_refresh:
   unit: mm
   meaning: Snowfall that renews the surface
-  source: Douville et al. (1995)
-  default: 10
+  source: Douville et al. (1995) take 10, which is too dark at three sites with measured albedo
+  default: 2.5
   range: [0.1, 100]
-  search: [2, 20]
+  search: [1, 20]
   log: true
 see_through_depth:
   unit: m

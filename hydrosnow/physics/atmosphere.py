@@ -14,7 +14,7 @@ VAPORISATION = 2.501e6  # J/kg at 0 °C, as are the next two
 FUSION = 0.334e6
 SUBLIMATION = VAPORISATION + FUSION
 OVERCAST_LOSS = 2 / 3  # of the clear sky's light: Ångström's 0.25 against 0.75 (Allen et al. 1998, eq. 35)
-CLOUD_EMISSIVITY = 0.984  # Greuell et al. (1997)
+CLOUD_FILLING = 0.84  # of a clear sky's shortfall from a black body, under overcast (Unsworth and Monteith 1975)
 
 
 @process
@@ -117,8 +117,8 @@ def cloud_from_light(light: float) -> float:
 
 
 @process
-def cloud_from_humidity(relative_humidity: float) -> float:
-    """From humidity in %: Walcek's (1994) curve, as Liston and Elder (2006) use it."""
+def cover_from_humidity(relative_humidity: float) -> float:
+    """The share of the sky under cloud, from humidity in %: Walcek's (1994) curve, as Liston and Elder (2006) use it."""
     return min(0.832 * exp((relative_humidity - 100) / 41.6), 1.0)
 
 
@@ -133,9 +133,9 @@ def clear_longwave(temperature: float, vapour_pressure: float) -> float:
 
 @process
 def sky_longwave(temperature: float, vapour_pressure: float, cloud: float) -> float:
-    """Clear sky and cloud, each by its share (after Crawford and Duchon 1999)."""
+    """A clear sky's, and more in proportion to the cloud (Unsworth and Monteith 1975)."""
     clear = clear_longwave(temperature, vapour_pressure)
-    return clear + cloud * max(CLOUD_EMISSIVITY * black_body(temperature) - clear, 0.0)
+    return clear + cloud * CLOUD_FILLING * max(black_body(temperature) - clear, 0.0)
 
 
 @process

@@ -108,7 +108,7 @@ def _cloud(block: Block, now: Now) -> None:
     elif source == LONGWAVE:
         for i in range(LANES):
             clear = air.clear_longwave(block.temperature[i], block.vapour_pressure[i])
-            overcast = air.CLOUD_EMISSIVITY * air.black_body(block.temperature[i])
+            overcast = air.sky_longwave(block.temperature[i], block.vapour_pressure[i], 1.0)
             block.cloud[i] = clip((block.longwave[i] - clear) / max(overcast - clear, 1.0), 0.0, 1.0)
     elif source == RANGE:
         for i in range(LANES):
@@ -124,7 +124,7 @@ def _cloud(block: Block, now: Now) -> None:
 
 @process
 def _cloud_in_the_dark(relative_humidity: float, wetness: float) -> float:
-    cloud = air.cloud_from_humidity(relative_humidity)
+    cloud = air.cloud_from_light(air.light_from_cloud_cover(air.cover_from_humidity(relative_humidity)))
     return cloud + wetness * (1 - cloud)
 
 

@@ -35,11 +35,15 @@ def anderson_crawford_shrinking(snowfall: float, swe: float, depth: float) -> fl
 
 
 @process
-def settling_rate(density: float, temperature: float, load: float, wet: bool, viscosity: float) -> float:
-    """1/s, by the load (kg/m²) and by the rounding of new crystals (Anderson 1976, with Boone's 2002 constants)."""
-    creep = GRAVITY * load / viscosity * exp(temperature / 12.4 - density / 55.6)
-    rounding = 2.8e-6 * exp(temperature / 23.8 - 0.046 * max(density - 150, 0.0))
-    return (creep + rounding) * (2.0 if wet else 1.0)
+def creep_rate(density: float, temperature: float, load: float, viscosity: float) -> float:
+    """1/s at which dry snow settles under a load in kg/m² (Anderson 1976, with Boone's 2002 constants)."""
+    return GRAVITY * load / viscosity * exp(temperature * (1 / 12.4) - density * (1 / 55.6))
+
+
+@process
+def rounding_rate(density: float, temperature: float) -> float:
+    """1/s at which dry snow settles as its new crystals lose their branches (the same sources)."""
+    return 2.8e-6 * exp(temperature * (1 / 23.8) - 0.046 * max(density - 150, 0.0))
 
 
 @process
@@ -72,7 +76,7 @@ def add_snowfall(block: Block) -> None:
 
 @process
 def settle(block: Block, now: Now) -> None:
-    """Each layer bears the snow above its middle."""
+    """Each layer bears the snow above its middle. Wet snow settles twice as fast."""
     seconds = 0.0 if block.anderson_crawford else now.days * 86400
     for i in range(LANES):
         block.load[i] = 0.0
@@ -81,7 +85,8 @@ def settle(block: Block, now: Now) -> None:
             mass, heat, depth = block.layer_mass[k, i], block.layer_heat[k, i], block.layer_depth[k, i]
             load = (block.load[i] + 0.5 * mass) / max(block.snow_cover[i], 0.05)
             density, temperature = min(mass / (depth + TINY), DENSEST), layer_temperature(mass, heat)
-            rate = settling_rate(density, temperature, load, heat > 0, block.snow_viscosity[i])
+            rate = creep_rate(density, temperature, load, block.snow_viscosity[i]) + rounding_rate(density, temperature)
+            rate *= 2.0 if heat > 0 else 1.0
             block.layer_depth[k, i] = max(depth / (1 + rate * seconds), mass / DENSEST)
             block.load[i] += mass
 

@@ -45,25 +45,24 @@ def pack_depth(block: Block, i: int) -> float:
 
 
 @process
-def covered_share(swe: float, peak: float, recent: float, variability: float) -> float:
-    """The share of the ground under snow, from amounts in mm.
-
-    At its peak the snow lies evenly between (1 ± variability) times its mean, and then melts alike everywhere. Recent
-    snow lies over old snow and bare ground until it has melted.
-    """
-    thin = POINT_COVER_MASS + AREA_COVER_MASS * variability
-    old = min(math.sqrt(max(swe - recent, 0.0) / max(variability * peak, thin)), 1.0)
-    return old + (1 - old) * min(math.sqrt(min(recent, swe) / thin), 1.0)
+def covered_share(swe: float, full: float) -> float:
+    """The share of the ground under `swe` mm of snow whose depths lie evenly, if `full` mm are just enough for all."""
+    return min(math.sqrt(max(swe, 0.0) / full), 1.0)
 
 
 @process
 def update_cover(block: Block) -> None:
-    """Snow that has gone since the last call was recent snow, as far as there was any."""
+    """At its peak the snow lies evenly between (1 ± variability) times its mean, and then melts alike everywhere.
+
+    Recent snow lies over old snow and bare ground, and is the first to go.
+    """
     for i in range(LANES):
-        swe = pack_mass(block, i)
-        block.recent_snow[i] = clip(block.recent_snow[i] - max(block.swe[i] - swe, 0.0), 0.0, swe)
-        block.swe[i] = swe
-        block.snow_cover[i] = covered_share(swe, block.peak_swe[i], block.recent_snow[i], block.variability[i])
+        swe, variability = pack_mass(block, i), block.variability[i]
+        recent = clip(block.recent_snow[i] - max(block.swe[i] - swe, 0.0), 0.0, swe)
+        thin = POINT_COVER_MASS + AREA_COVER_MASS * variability
+        old = covered_share(swe - recent, max(variability * block.peak_swe[i], thin))
+        block.swe[i], block.recent_snow[i] = swe, recent
+        block.snow_cover[i] = old + (1 - old) * covered_share(recent, thin)
 
 
 @process
