@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosnow.basin.layout import Layout
+from hydrosnow.basin.properties import patterned
 from hydrosnow.variables import parameters
 
 
@@ -32,11 +33,13 @@ class Members:
     def by_unit(self, name: str, layout: Layout) -> np.ndarray:
         """(units, members), or (1, members) where all units agree. A cover's value goes before a zone's."""
         value = self._general(name)
+        if name not in self.values and name in layout.parameter_means:
+            value = np.full((1, len(self)), layout.parameter_means[name])
         for scopes, index in ((layout.zones, layout.units.zone), (layout.covers, layout.units.cover)):
             for number, scope in enumerate(scopes):
                 if f"{name}@{scope}" in self.values:
                     value = np.where(index[:, None] == number, self.values[f"{name}@{scope}"], value)
-        return value
+        return patterned(name, value, layout)
 
     def by_zone(self, name: str, layout: Layout) -> np.ndarray:
         """(zones, members)."""

@@ -40,18 +40,21 @@ class Model:
         self.weather = Weather(needs, setting, monthly or {})
         self.switches = {name: value for need in needs for name, value in need.switches.items()}
         self.parameters = tuple(dict.fromkeys(name for need in needs for name in need.parameters))
-        self.outputs = shared.OUTPUTS + snow.outputs + soil.outputs
+        self.outputs = (
+            shared.OUTPUTS + snow.outputs + soil.outputs + tuple(name for need in needs for name in need.outputs)
+        )
 
         stores = snow.stores + soil.stores + shared.STORES
         self.ledgers = {"water": Ledger("net_water", stores, "mm", WATER_TOLERANCE), **snow.ledgers}
         for name, ledger in soil.ledgers.items():  # snow and soil may share one
             known = self.ledgers.get(name)
             self.ledgers[name] = ledger if known is None else replace(known, stores=known.stores + ledger.stores)
+        self.ledgers |= {name: ledger for need in needs for name, ledger in need.ledgers.items()}
         carried = stores + snow.states + soil.states + shared.STATES + (atmosphere.STATES if has_air else ())
         self.carried = tuple(field.partition(":")[0] for field in carried)
         sized = tuple(field for need in needs for field in need.fields) + (atmosphere.FIELDS if has_air else ())
         self.block_type = block_type(
-            shared.FIELDS + carried + snow.fields + soil.fields + tuple(self.weather.fields) + sized,
+            shared.FIELDS + carried + snow.fields + soil.fields + sized + tuple(self.weather.fields),
             shared.SWITCHES + tuple(self.switches),
         )
         air = estimate_weather if has_air else nothing

@@ -34,6 +34,16 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Ledger:
+    """Stores whose change must equal the lane field `net`, to which the processes add their fluxes."""
+
+    net: str
+    stores: tuple[str, ...]
+    unit: str
+    tolerance: float  # a year
+
+
+@dataclass(frozen=True)
 class Needs:
     """What a scheme needs in one setting."""
 
@@ -44,16 +54,8 @@ class Needs:
     # By weather variable: the gain and the offset for a unit that lies so many metres above the source.
     adjustments: Mapping[str, Callable[[np.ndarray, Parameter], tuple[Any, Any]]] = field(default_factory=dict)
     clock: Mapping[str, np.ndarray] = field(default_factory=dict)  # (steps,) or (steps, n), read as `now.name`
-
-
-@dataclass(frozen=True)
-class Ledger:
-    """Stores whose change must equal the lane field `net`, to which the processes add their fluxes."""
-
-    net: str
-    stores: tuple[str, ...]
-    unit: str
-    tolerance: float  # a year
+    outputs: tuple[str, ...] = ()  # results and ledgers that only this setting has
+    ledgers: Mapping[str, Ledger] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,7 @@ def cloud_from_light(light: float) -> float:
 
 @process
 def cover_from_humidity(relative_humidity: float) -> float:
-    """The share of the sky under cloud, from humidity in %: Walcek's (1994) curve, as Liston and Elder (2006) use it."""
+    """The share of the sky under cloud, from humidity in % (Walcek 1994, as in Liston and Elder 2006)."""
     return min(0.832 * exp((relative_humidity - 100) / 41.6), 1.0)
 
 
