@@ -4,6 +4,7 @@ from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import clip, exp
 from hydrosnow.physics.lanes import LANES, TINY, Block, Now
 from hydrosnow.physics.phase import split_precipitation
+from hydrosnow.physics.terrain_light import daily_sunlight
 
 SUMMER_SUN = 480.0  # W/m², a midsummer day's mean above the atmosphere in mid-latitudes
 LEAST_LIGHT = 0.05  # of the midsummer melt factor, so that warm air melts snow in midwinter too
@@ -76,6 +77,8 @@ def percolate(block: Block) -> None:
 def step(block: Block, now: Now) -> None:
     """Advance the pack."""
     split_precipitation(block)
+    if block.has_relief:
+        daily_sunlight(block, now)
     count_degree_days(block, now)
     lay_snow(block)
     ablate(block, now)

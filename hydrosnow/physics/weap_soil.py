@@ -96,7 +96,7 @@ def deep_zone(block: Block) -> None:
 
 @process
 def step(block: Block, now: Now) -> None:
-    """Take the water that reaches the ground, and add to evaporation and runoff. Ground under snow does not evaporate."""
+    """Take the water that reaches the ground, and add to evaporation and runoff. Snow stops evaporation."""
     estimate_potential_evaporation(block, now)
     for i in range(LANES):
         block.infiltrating[i] = block.water[i] * (1 - block.glacier[i])

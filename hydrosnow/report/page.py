@@ -26,9 +26,10 @@ CHAPTERS = (forecast, projection, reconstruction, assimilation, flow, snow, meas
 def render(path: Path) -> str:
     """The page for a results folder."""
     folder = Folder(path)
+    chapters = (projection, accounts) if "projection" in folder.summary else CHAPTERS  # it has no series of its own
     with folder.dataset:
-        answer = [sentence for chapter in CHAPTERS for sentence in chapter.answer(folder)]
-        sections = [section for chapter in CHAPTERS for section in chapter.sections(folder)]
+        answer = [sentence for chapter in chapters for sentence in chapter.answer(folder)]
+        sections = [section for chapter in chapters for section in chapter.sections(folder)]
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )

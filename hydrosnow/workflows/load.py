@@ -13,7 +13,6 @@ import numpy as np
 
 from hydrosnow.basin.build import build_basin
 from hydrosnow.basin.layout import Layout
-from hydrosnow.basin.partners import with_partners
 from hydrosnow.config.parameters import Values, checked_values, declared, read_parameters
 from hydrosnow.config.root import BasinFile, parse_config
 from hydrosnow.engine.members import Members
@@ -31,6 +30,7 @@ from hydrosnow.routing import router
 from hydrosnow.routing.network import Network
 from hydrosnow.routing.nodes import Demands, load_demands
 from hydrosnow.timeline import Timeline
+from hydrosnow.workflows.land import modelled_land
 
 Parameters = Mapping[str, Any] | str | os.PathLike | None  # values by name, or the path of a parameters.yaml
 
@@ -150,7 +150,7 @@ def assemble(config: BasinFile, file: Path, text: str) -> Basin:
     notes = Notes(files=[file])
     place = {"latitude": config.latitude, "longitude": config.longitude}
     layout, network = build_basin(config.basin, config.gauges, config.nodes, notes, **place, basin_file=file)
-    layout = with_partners(layout, config.model.glaciers)
+    layout = modelled_land(layout, config, notes)
     forcing = load_forcing(
         config.forcing,
         config.forcing_options,
@@ -169,12 +169,12 @@ def assemble(config: BasinFile, file: Path, text: str) -> Basin:
     warn_of_implausible(forcing, gauges, network.areas, notes)
     demands = load_demands(config.nodes, network, timeline, notes, forcing.utc_offset)
 
-    from_stations: Values = {}
+    from_inputs: Values = dict(layout.parameter_means)
     if forcing.lapse_rate is not None:
-        from_stations["lapse_rate"] = forcing.lapse_rate.tolist()
+        from_inputs["lapse_rate"] = forcing.lapse_rate.tolist()
     if forcing.precipitation_gradient is not None:
-        from_stations["precipitation_gradient"] = forcing.precipitation_gradient
-    basin = Basin(config, file, text, layout, network, forcing, gauges, demands, notes, from_stations)
+        from_inputs["precipitation_gradient"] = forcing.precipitation_gradient
+    basin = Basin(config, file, text, layout, network, forcing, gauges, demands, notes, from_inputs)
     basin = basin.with_parameters(config.parameters)
     basin.model  # noqa: B018 (so that what a scheme lacks is told now)
     return basin

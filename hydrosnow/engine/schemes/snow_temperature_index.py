@@ -2,6 +2,7 @@
 
 from hydrosnow.engine.blocks import Lanes
 from hydrosnow.engine.scheme import Needs, Parameter, Scheme, Setting, names
+from hydrosnow.engine.schemes import terrain
 from hydrosnow.notes import Notes
 from hydrosnow.physics import temperature_index
 
@@ -15,12 +16,13 @@ PARAMETERS = names(
 
 def needs(setting: Setting, notes: Notes) -> Needs:
     """Ice melt matters only where there is ice."""
-    return Needs(parameters=PARAMETERS + (("ice_melt_factor",) if setting.layout.units.glacier.any() else ()))
+    used = PARAMETERS + (("ice_melt_factor",) if setting.layout.units.glacier.any() else ())
+    return Needs(switches={"has_relief": terrain.has_relief(setting)}, parameters=used)
 
 
 def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     """A run starts with no snow."""
-    lanes["sunlight"] = 1.0
+    terrain.prepare_sunlight(lanes, setting)
 
 
 SCHEME = Scheme(
@@ -29,6 +31,6 @@ SCHEME = Scheme(
     prepare,
     stores=("frozen", "liquid"),
     states=("cold_content", "peak"),
-    fields=PARAMETERS + names("ice_melt_factor sunlight degree_days frost_days"),
+    fields=PARAMETERS + terrain.SUNLIGHT_FIELDS + names("ice_melt_factor degree_days frost_days"),
     sliding=("frozen", "liquid", "cold_content"),
 )

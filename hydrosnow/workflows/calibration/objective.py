@@ -16,6 +16,7 @@ from hydrosnow.observations.scores import Comparison, coarsest
 from hydrosnow.physics.lanes import LANES
 from hydrosnow.timeline import DAY
 from hydrosnow.workflows.driver import GROUP, Driver, Outcome, groups
+from hydrosnow.workflows.glacier_records import plausible_balance
 from hydrosnow.workflows.load import Basin
 from hydrosnow.workflows.records import Target, load_records
 
@@ -68,11 +69,18 @@ def all_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[T
             cause = f"no usable {kind} was measured from {period[0]} to {period[1]}."
             mend = "Give a record of it, such as a gauge's file, and a calibration period that the record covers."
             raise InputError(cause, mend, basin.file, "calibration")
-    return [
+    found = [
         replace(target, kind=kind, weight=weight * target.weight / sum(other.weight for other in kinds[kind]))
         for kind, weight in weights.items()
         for target in kinds[kind]
     ]
+    if asked is None and (prior := plausible_balance(basin, basin.timeline.within(period))):
+        notes.assumed.append(
+            "The glaciers' mean mass balance is drawn weakly towards a usual loss, as flow alone cannot tell ice melt "
+            "from precipitation. Giving calibration.targets turns this off."
+        )
+        found.append(prior)
+    return found
 
 
 def flow_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[Target]:
