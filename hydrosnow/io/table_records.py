@@ -56,13 +56,18 @@ def table_record(
     accumulated: str | None = None,
     end: int | None = None,
 ) -> Record:
-    """One column on its regular steps. Stamps that repeat from `end` on are not looked at."""
+    """One column on its regular steps. Faulty values and repeated stamps from `end` on are let pass."""
     name = column_of(table, variable, column)
     stamps = table.times(utc_offset).to_numpy()
-    numbers = table.numbers(name)
     monthly = False if variable.kind == "state" else table.stamps.monthly or None
     edges, steps, step = regular_steps(stamps, table.path, monthly)
-    rows = _distinct_rows(table, name, stamps, numbers, edges[steps] < (np.inf if end is None else end))
+    used = edges[steps] < (np.inf if end is None else end)
+    try:
+        numbers = table.numbers(name)
+    except InputError:
+        numbers = table.numbers(name, used)
+        notes.warnings.append(f"{table.path.name} ({name}): a cell after the period is no number; none there was read.")
+    rows = _distinct_rows(table, name, stamps, numbers, used)
     station = table.station.name if table.station else ""
     label = f"{table.path.name} ({station or name})"
     unit = _settle_unit(unit, table.unit(name), variable, step, area, label, notes)

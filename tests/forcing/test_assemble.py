@@ -138,6 +138,14 @@ def test_a_header_that_contradicts_the_basin_file(station, load_sources):
     assert "the file says m, but `units:` says mm" in notes.warnings[0]
 
 
+def test_a_spoilt_cell_counts_only_up_to_the_period_end(station, load_sources):
+    source = station(precipitation=[1, 2, "broken"], temperature=0)
+    forcing, notes = load_sources(source, period=("2001-01-01", "2001-01-02"))
+    assert series(forcing, "precipitation") == [1, 2] and "after the period" in notes.warnings[0]
+    with pytest.raises(InputError, match=r"line 4.*'broken' is not a number"):
+        load_sources(source, period=("2001-01-01", "2001-01-03"))
+
+
 def test_nothing_after_the_period_has_any_effect(station, load_sources):
     chance = np.random.default_rng(0)
     air, rain = chance.normal(0, 5, 400), chance.exponential(3, 400)

@@ -84,11 +84,12 @@ class Table:
         """A column's cells, without spaces around them."""
         return [cell.strip() for cell in self.column(column).cells]
 
-    def numbers(self, column: str) -> np.ndarray:
-        """A column's values; NaN where they are missing."""
+    def numbers(self, column: str, used: np.ndarray | None = None) -> np.ndarray:
+        """A column's values; NaN where they are missing, and in the rows that are not `used`."""
         found = self.column(column)
+        cells = found.cells if used is None else [c if keep else "" for c, keep in zip(found.cells, used, strict=True)]
         try:
-            return parse_numbers(found.cells, self.options.missing, self.options.decimal, lambda: self._decimal_mark)
+            return parse_numbers(cells, self.options.missing, self.options.decimal, lambda: self._decimal_mark)
         except CellError as error:
             raise self.error(error.row, error.cause, error.mend, found.name) from None
 
