@@ -27,16 +27,34 @@ def as_text(value: Any) -> Any:
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Comma-separated UTF-8 with ISO dates, ten significant digits and empty gaps. A named index comes first."""
     table = table.reset_index(drop=table.index.names == [None])
+    header, floats = [as_text(name) for name in table.columns], table.dtypes.map(pd.api.types.is_float_dtype).to_numpy()
+    if len(floats) > 1 and floats[1:].all() and pd.api.types.is_datetime64_dtype(table.dtypes.iloc[0]):
+        table[:0].to_csv(path, index=False, header=header, lineterminator="\n", encoding="utf-8")
+        _append_series(_iso(table.iloc[:, 0]), table.iloc[:, 1:].to_numpy(float), path)
+        return
     for name, column in table.items():
         if pd.api.types.is_datetime64_dtype(column):
-            daily = (column == column.dt.normalize()).all()
-            table[name] = np.datetime_as_string(column.to_numpy(), "D" if daily else "s")
+            table[name] = _iso(column)
         elif pd.api.types.is_float_dtype(column):
             table[name] = ["" if math.isnan(value) else f"{value + 0.0:.10g}" for value in column.tolist()]
         elif not pd.api.types.is_numeric_dtype(column):
             table[name] = column.map(as_text)
-    header = [as_text(name) for name in table.columns]
     table.to_csv(path, index=False, header=header, lineterminator="\n", encoding="utf-8")
+
+
+def _iso(times: pd.Series) -> np.ndarray:
+    return np.datetime_as_string(times.to_numpy(), "D" if (times == times.dt.normalize()).all() else "s")
+
+
+def _append_series(stamps: np.ndarray, values: np.ndarray, path: Path) -> None:
+    """Numbers need no quoting, so a row is formatted in one call, and few rows are held as text."""
+    line, rows = "%s" + ",%.10g" * values.shape[1] + "\n", max(CHUNK // 10 // values.shape[1], 1)
+    with path.open("a", encoding="utf-8", newline="") as file:
+        for first in range(0, len(values), rows):
+            part = zip(
+                stamps[first : first + rows].tolist(), *(values[first : first + rows] + 0.0).T.tolist(), strict=True
+            )
+            file.write("".join(line % row for row in part).replace("nan", ""))
 
 
 def write_json(content: Mapping[str, Any], path: Path) -> None:

@@ -16,7 +16,7 @@ MOST_FIGURES = 6  # of measured series, and lines in the figure of the other poi
 AGREEMENT = {
     "Both bare": GROUND,
     "Missed snow": parts.RED,
-    "False snow": parts.PINK,
+    "False snow": "#3F007D",
     "Both snow": parts.SKY,
     "Not seen": "#777777",
 }

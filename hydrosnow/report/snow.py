@@ -13,7 +13,7 @@ from hydrosnow.report.parts import Figure, Section, line, number, plot, values
 
 MOST_ROWS, MOST_COLUMNS = 40, 700  # of the picture of snow by elevation
 WHITE_TO_BLUE = [[0, "#FFFFFF"], [0.03, "#DEEBF7"], [0.3, "#6BAED6"], [0.65, "#2171B5"], [1, "#08306B"]]
-BLUES, WARMING = ("#F7FBFF", "#9ECAE1", "#2171B5", "#08306B"), ("#313695", "#74ADD1", "#E0F3F8", "#F46D43")
+BLUES, WARMING = ("#F7FBFF", "#9ECAE1", "#2171B5", "#08306B"), ("#0D0887", "#7E03A8", "#CC4778", "#F8860F")
 PURPLES = ("#F2F0F7", "#9E9AC8", "#3F007D")
 MAPS = {
     "swe": ("SWE (mm)", BLUES),

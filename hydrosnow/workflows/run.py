@@ -55,6 +55,10 @@ def run(
             progress("Running", job.driver.step - job.first, job.timeline.count)
             job.advance(pause, pool)
     progress("Running", job.timeline.count, job.timeline.count)
+    if basin.config.satellite and basin.config.satellite.air_temperature:
+        from hydrosnow.workflows.temperature_ensemble import with_temperature_band
+
+        return with_temperature_band(job.results(), basin, job.timeline, threads, progress)
     return job.results()
 
 

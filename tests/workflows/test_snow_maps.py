@@ -201,3 +201,10 @@ def test_the_rofentals_sentinel_maps_lose_snow_through_the_spring(data, write_ba
     assert maps["clear"][0] == pytest.approx((codes != 205).mean(), abs=0.005)
     assert maps["observed_cover"][0] == pytest.approx((codes[codes != 205] == 100).mean(), abs=0.005)
     assert maps["observed_cover"].iloc[-1] < 0.6 < 0.9 < maps["observed_cover"][0]
+
+
+def test_the_formulas_are_compared_at_a_pillow_on_a_fine_grid(slope):
+    basin = slope(snow_observations={"file": "pillow.csv", "elevation": 3300})
+    (basin.file.parent / "pillow.csv").write_text("time,swe\n2000-07-10,50\n2000-08-20,90\n2000-09-03,70\n")
+    table = pd.DataFrame(hydrosnow.run(basin).summary["melt_formulas"])
+    assert len(table) == 17 and table["swe_rmse"].nunique() > 5 and table["melt_rmse"].isna().all()

@@ -117,3 +117,18 @@ def test_bare_ground_does_not_dilute_the_snows_properties():
     depth, density = np.array([[1.0, 3.0, 0.0], [0.0, 0.0, 0.0]]), np.array([200.0, 400.0, 0.0])
     sums = {"snow_depth": depth.mean(axis=1), "snow_density_weighted": (depth * density).mean(axis=1)}
     np.testing.assert_allclose(from_sums(["snow_density"], sums)["snow_density"], [350, np.nan])
+
+
+def test_a_monthly_model_keeps_a_points_days(write_basin, tmp_path):
+    table = b"time,swe\n2000-07-10,50\n2000-08-20,90\n2000-09-03,70\n"
+    results = run(write_basin, {"file": "pillow.csv"}, table, basin=POINT, time_step="month", days=365)
+    assert (len(results.basin["swe"]), len(results["point_swe"])) == (12, 365)
+    assert "SWE at pillow" in (results.save(tmp_path) / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_resumed_run_scores_its_own_part(write_basin, truth):
+    file = write_basin(basin=POINT, days=500, model=NO_FORMULAS, snow_observations={"file": "pillow.csv"})
+    (truth + np.where(truth.index > "2000-07-31", 4, 100)).to_csv(file.parent / "pillow.csv")
+    basin = hydrosnow.load(file)
+    later = hydrosnow.run(basin, state=hydrosnow.run(basin, until="2000-07-31").state)
+    assert later.summary["records"]["pillow swe"]["scores"]["run"]["rmse"] == pytest.approx(4)
