@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,32 +74,23 @@ def forecast(
     ]
     scored = hindcasts.hindcast_table(earlier + issues)
     track = scored if hindcast else scored[scored["issued"] < season.issued]
-    facts = {
-        "issued": str(season.issued.date()),
-        "until": str(season.until),
-        "hindcast": hindcast,
-        "snow": bulletin.snow_now(history, None if given is None else history.snow_in(given)),
-        "update": _update(history) if given is None else None,
-        "residuals": history.residuals,
-        "gauges": {},
-    }
     cautions.note_basin(forecaster, given is None, notes)
+    facts = _facts(history, given, hindcast)
     for gauge, issue in enumerate(issues):
         said = bulletin.gauge_facts(forecaster, gauge, issue, odds[gauge], flows[gauge])
         cautions.note_gauge(forecaster, gauge, odds[gauge], said.get("season_total"), notes)
-        facts["gauges"][issue.gauge] = said | {"track_record": hindcasts.track_record(track, issue.gauge)}  # type: ignore[index]
+        facts["gauges"][issue.gauge] = said | {"track_record": hindcasts.track_record(track, issue.gauge)}
 
     tables, dataset = outputs.flow_outputs(
         flows.transpose(2, 0, 1), present.daily(came, history), _usual(history), issues, basin.timeline.monthly
     )
-    tables["volumes"] = outputs.volumes_table(earlier * hindcast + issues)
     tables["exceedance"] = outputs.exceedance_table(issues)
+    tables["volumes"] = outputs.volumes_table(earlier + issues if hindcast else issues)
     if hindcast:
         tables["hindcast"] = scored
-    dataset = dataset.merge(_past(forecaster, issues, scored), join="exact")
     described = summary.describe("forecast", basin, basin.timeline)
     described |= {"forecast": facts, "headlines": list(outputs.headlines(facts))}
-    return Forecast(basin, described, notes, tables, dataset)
+    return Forecast(basin, described, notes, tables, dataset.merge(_past(forecaster, issues, scored), join="exact"))
 
 
 def _require_a_trace(basin: Basin, season: Season) -> None:
@@ -113,21 +105,29 @@ def _require_a_trace(basin: Basin, season: Season) -> None:
         )
 
 
-def _update(history: History) -> dict:
-    start = history.starts[-1]
-    return {"evidence": list(start.misfits), "corrections": update.described(history.basin, start.posterior.mean)}
+def _facts(history: History, given: State | None, hindcast: bool) -> dict[str, Any]:
+    """What the summary says of the whole basin."""
+    season, start = history.years[-1].season, history.starts[-1]
+    changed = {"evidence": list(start.misfits), "corrections": update.described(history.basin, start.posterior.mean)}
+    return {
+        "issued": str(season.issued.date()),
+        "until": str(season.until),
+        "hindcast": hindcast,
+        "snow": bulletin.snow_now(history, None if given is None else history.snow_in(given)),
+        "update": changed if given is None else None,
+        "residuals": history.residuals,
+        "gauges": {},
+    }
 
 
 def _what_came(basin: Basin, season: Season, notes: Notes) -> np.ndarray:
     """(steps, gauges) m³/s as measured from the issue date on, to be shown beside the forecast."""
     step = basin.timeline.step
     timeline = replace(basin.timeline, start=season.issued, count=(season.end - season.issued) // step)
-    flows = {}
+    flows, areas, offset = {}, basin.network.areas, basin.forcing.utc_offset
     for config in basin.config.gauges:
         try:
-            flows[config.name] = load_gauges(
-                [config], timeline, basin.network.areas, Notes(), basin.forcing.utc_offset
-            )[0].flow
+            flows[config.name] = load_gauges([config], timeline, areas, Notes(), offset)[0].flow
         except InputError as error:
             notes.warnings.append(f"What came at '{config.name}' after the issue date is not shown: {error.cause}")
     return np.column_stack([flows.get(gauge.name, np.full(timeline.count, np.nan)) for gauge in basin.gauges])

@@ -17,7 +17,9 @@ def note_basin(forecaster: Forecaster, updated: bool, notes: Notes) -> None:
     period = fitted_period(basin)
     if not basin.values:
         notes.warnings.append("The parameters are the defaults: calibrate them, and pass the result with --parameters.")
-    elif period and period[1] > season.eve:
+    elif period is None:
+        notes.assumed.append("No calibration period is known, so every past year counts as one that was fitted on.")
+    elif period[1] > season.eve:
         notes.warnings.append(
             f"The calibration period, {period[0]} to {period[1]}, reaches past the issue date: parameters fitted on it "
             "know more than those of a real forecast could."

@@ -29,9 +29,11 @@ def fitted_period(basin: Basin) -> tuple[date, date] | None:
 
 
 def was_fitted(basin: Basin, season: Season) -> bool:
-    """Whether the parameters saw any of a season."""
+    """Whether the parameters saw any of a season. Values of unknown origin may have seen them all."""
     period = fitted_period(basin)
-    return period is not None and season.issued.date() <= period[1] and season.until >= period[0]
+    if period is None:
+        return bool(basin.values)
+    return season.issued.date() <= period[1] and season.until >= period[0]
 
 
 class Forecaster:
@@ -67,7 +69,7 @@ class Forecaster:
             self.ensembles[rows, :count, gauge],
             self.measured[:count, gauge].copy(),
             np.array([history.warm(history.years[row]) for row in rows]),
-            self.fitted[rows],
+            np.append(self.fitted[:count], False),
             np.array([history.starts[row].remaining[:, gauge] for row in rows]),
             self.precipitation[rows],
             self.recent_flow[rows, gauge],

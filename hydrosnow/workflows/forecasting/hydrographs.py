@@ -8,7 +8,7 @@ from hydrosnow.workflows.forecasting.history import Year
 from hydrosnow.workflows.forecasting.odds import LEVELS, MEMBERS, Odds
 from hydrosnow.workflows.forecasting.present import daily
 
-SMOOTHING = 7  # days over which an earlier year's error is averaged
+SMOOTHING = 3  # days over which an earlier year's error is averaged
 MEMORY = 20.0  # days in which the flow on the eve is forgotten
 LAST_DAYS = 5  # within which a measurement stands for the eve
 

@@ -34,8 +34,8 @@ def known_basin(source: Basin | str | os.PathLike, season: Season) -> Basin:
         file = Path(source).expanduser()
         read = read_yaml(file)
         return _cut(_assemble(parse_config(read), file, read.text, season, None), season)
-    timeline, learned = source.timeline, source.input_notes.filled or source.config.forcing_options.fit_gradients
-    if timeline.start < season.issued <= timeline.end and not learned:
+    timeline = source.timeline
+    if timeline.start < season.issued <= timeline.end and not _has_learned(source):
         _refuse_part_of_a_month(source.config, source.file, season)
         return _cut(source, season)
     basin = _assemble(source.config, source.file, source.text, season, timeline.start.date())
@@ -43,6 +43,15 @@ def known_basin(source: Basin | str | os.PathLike, season: Season) -> Basin:
     given = {key: value for key, value in source.values.items() if value != fitted.get(key)}
     basin.input_notes.files.extend(source.input_notes.files)
     return _cut(replace(basin, values=basin.values | given, fitted=source.fitted), season)
+
+
+def _has_learned(basin: Basin) -> bool:
+    """Whether a step's weather, or a station's weight, may rest on later steps."""
+    options = basin.config.forcing_options
+    filled = bool(basin.input_notes.filled) and (options.fill_gaps or options.remaining_gaps != "refuse")
+    return (
+        options.fit_gradients or filled or any(np.isnan(field.values).any() for field in basin.forcing.fields.values())
+    )
 
 
 def _from_stations(basin: Basin) -> Values:

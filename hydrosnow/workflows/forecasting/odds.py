@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrosnow.observations.ensemble_scores import quantiles
 from hydrosnow.workflows.forecasting.evidence import TINY
-from hydrosnow.workflows.forecasting.model_errors import Errors, learn_errors
+from hydrosnow.workflows.forecasting.model_errors import UNFITTED, Errors, learn_errors
 from hydrosnow.workflows.forecasting.regression import Regression, regress
 
 MEMBERS = 200
@@ -17,6 +17,7 @@ HALF_LIFE = 20.0  # years after which a trace counts half, since the climate mov
 FLOW_MEMORY = 45.0  # days for which a misfit of flow is expected to last
 UNSEEN_WEATHER = 0.25  # deviation of the logarithm that a single trace cannot show
 FEWEST_TO_BLEND = 6  # years
+EVENNESS = 1.5  # exponent of the beta prior on the regression's weight, which leans to a half
 PRIOR_FREEDOM = 4  # of the errors' Student's t, before any year is seen
 LARGEST = 3.0  # times the largest flow that was measured or simulated: where extrapolation is stopped
 
@@ -29,7 +30,7 @@ class Past:
     ensembles: np.ndarray  # (rows, earlier years) mean flow from each row's state under each earlier year's weather
     measured: np.ndarray  # (earlier years,) mean flow; NaN where too little of it is known
     warm: np.ndarray  # whether the model had warmed up
-    fitted: np.ndarray  # whether the parameters were fitted on that season
+    fitted: np.ndarray  # whether the parameters were fitted on that season; this year counts as unseen
     remaining: np.ndarray  # (rows, 2) misfit of the flow in the last days and the last month, after the update
     precipitation: np.ndarray  # mm in the winter
     recent_flow: np.ndarray  # in the last month
@@ -75,7 +76,8 @@ def odds(past: Past) -> Odds:
     model = simulated[-1] + errors.mean + quantiles(draws.ravel(), LEVELS, np.repeat(weights, MEMBERS))
 
     missed = np.full(count, np.nan)  # by a forecast, which did not have the season's weather
-    missed[used] = errors.left_out + gain * (simulated - ensembles @ recency / recency.sum())[:count][used]
+    flattered = np.where(past.fitted[:count][used], np.sqrt(UNFITTED), 1.0)  # the regression's errors are all unseen
+    missed[used] = flattered * errors.left_out + gain * (simulated - ensembles @ recency / recency.sum())[:count][used]
     fit = regress(outcomes, past.precipitation, past.recent_flow)
     baseline = model if fit is None else fit.mean + fit.scale * student(fit.freedom)
     share, narrowing = blending(missed, fit)
@@ -112,7 +114,7 @@ def blending(missed: np.ndarray, fit: Regression | None) -> tuple[float, float]:
     ours, theirs = missed[both], fit.left_out[both]
     shares = np.linspace(0.025, 0.975, 20)
     squares = ((np.outer(1 - shares, ours) + np.outer(shares, theirs)) ** 2).sum(axis=1)
-    support = np.log(shares * (1 - shares)) / 2 - both.sum() / 2 * np.log(squares + 1e-12)
+    support = EVENNESS * np.log(shares * (1 - shares)) - both.sum() / 2 * np.log(squares + 1e-12)
     likelihood = np.exp(support - support.max())
     share = float(likelihood @ shares / likelihood.sum())
     correlation = ours @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs) + 1e-24)
@@ -134,8 +136,8 @@ def _errors(past: Past, outcomes: np.ndarray, simulated: np.ndarray, used: np.nd
     lasting = FLOW_MEMORY / past.days * -np.expm1(-past.days / FLOW_MEMORY)  # the mean of its decay over the season
     predictors = {  # with the prior mean and deviation of each one's coefficient
         "bias": (np.ones(rows.sum()), 0.0, 0.2),
-        "size of the year": (simulated[rows] - simulated[:-1].mean(), 0.0, 0.1),
-        "last month's misfit": (_departures(last_month), lasting, 0.15),
+        "size of the year": (simulated[rows] - simulated[:-1].mean(), 0.0, 0.2),
+        "last month's misfit": (_departures(last_month), lasting, 0.25),
         "its last turn": (_departures(last_days - last_month), lasting**2, 0.1 + 0.2 * lasting**2),
     }
     table = np.column_stack([values for values, _, _ in predictors.values()])

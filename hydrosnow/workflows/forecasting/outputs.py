@@ -29,6 +29,8 @@ class Forecast(Results):
     @property
     def hindcast(self) -> pd.DataFrame:
         """`hindcast.csv`: each year's forecasts by each method, beside what came."""
+        if "hindcast" not in self._tables:
+            raise AttributeError("this forecast was made without `hindcast=True`")
         return self._tables["hindcast"].copy()
 
     @property

@@ -30,9 +30,9 @@ class Correction:
 
 
 CORRECTIONS = {
-    "winter_precipitation": Correction("precipitation_factor", 0.2, True, True),
+    "winter_precipitation": Correction("precipitation_factor", 0.25, True, True),
     "earlier_precipitation": Correction("precipitation_factor", 0.2, True, False),
-    "winter_temperature": Correction("temperature_offset", 0.7, False, True),
+    "winter_temperature": Correction("temperature_offset", 0.5, False, True),
     "melt_factor": Correction("melt_factor", 0.1, True, True),
 }
 LARGEST = 3.0  # deviations; further out the sensitivities no longer hold
