@@ -12,7 +12,7 @@ from hydrosnow.errors import InputError
 from hydrosnow.io import hdf4, netcdf
 from hydrosnow.io.geography import Grid
 from hydrosnow.io.layers import SINUSOIDAL, Layer, day_in_name, tile_grid
-from hydrosnow.io.rasters import _opened, named_crs
+from hydrosnow.io.rasters import named_crs, opened
 from hydrosnow.io.text import read_bytes
 
 SUFFIXES = (".hdf", ".h5", ".he5", ".nc", ".nc4", ".tif", ".tiff", ".asc", ".img")
@@ -34,7 +34,7 @@ def open_layers(path: Path) -> AbstractContextManager[list[Layer]]:
 
 @contextmanager
 def _raster_layers(path: Path) -> Iterator[list[Layer]]:
-    with _opened(path) as source:
+    with opened(path) as source:
         transform = source.transform
         if not source.crs or transform.is_identity or transform.b or transform.d or transform.a < 0:
             mend = "Export it north up, with its CRS. If the download was cut short, download it again."

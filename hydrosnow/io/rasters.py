@@ -70,7 +70,7 @@ def crs_of_file(own: str | None, fallback: str | None, bounds: Sequence[float], 
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def opened(path: Path) -> Iterator[Any]:
     import rasterio
 
     try:
@@ -128,7 +128,7 @@ class Mosaic:
         from affine import Affine
         from pyproj import CRS
 
-        with _opened(path) as source:
+        with opened(path) as source:
             if source.transform.is_identity:
                 raise InputError("the raster has no place on the map.", "Export it with its coordinates.", path)
             if "red" in [colour.name for colour in source.colorinterp]:
@@ -163,7 +163,7 @@ class Mosaic:
         for tile in self._tiles:
             if (window := tile.pixels(grid)) is None:
                 continue
-            with _opened(tile.path) as source:
+            with opened(tile.path) as source:
                 values = source.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
                 metres = 0.3048 if (source.units[0] or "").lower() in ("ft", "foot", "feet", "us survey foot") else 1
                 values = (values * source.scales[0] + source.offsets[0]) * metres

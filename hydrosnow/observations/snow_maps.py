@@ -12,7 +12,7 @@ from hydrosnow.basin.layout import Layout
 from hydrosnow.config.snow_observations import SnowObservation
 from hydrosnow.errors import InputError
 from hydrosnow.io.geography import Geography, Grid
-from hydrosnow.io.rasters import Mosaic, _opened, transformed_bounds
+from hydrosnow.io.rasters import Mosaic, opened, transformed_bounds
 
 MOST_SAMPLES = 12_000_000  # pixels read for one map
 # Snow, no snow, and the codes of cloud and no data: in Theia's and Copernicus's products, and in a plain mask.
@@ -71,7 +71,7 @@ def _sampling_grid(geography: Geography, own: Grid) -> tuple[Grid, int]:
 
 def _snow_share(values: np.ndarray, config: SnowObservation, file: Path) -> np.ndarray:
     """0 to 1, and NaN for cloud and every other code."""
-    with _opened(file) as source:
+    with opened(file) as source:
         if source.nodata in (config.no_snow_codes or (0,)):
             cause = (
                 f"the file marks {source.nodata:g} as no data, so bare ground cannot be told from what was not seen."

@@ -2,12 +2,12 @@
 
 import math
 
+from hydrosnow.physics.atmosphere import FUSION, black_body, saturation_over_water
 from hydrosnow.physics.compile import process
-from hydrosnow.physics.fastmath import clip, exp, power
+from hydrosnow.physics.fastmath import clip, power
 from hydrosnow.physics.lanes import LANES, TINY, Block, Now
 
-MELT_A_DAY = 86400 / 334e3  # mm melted by 1 W/m²
-STEFAN_BOLTZMANN = 5.670374e-8  # W/m²/K⁴
+MELT_A_DAY = 86400 / FUSION  # mm melted by 1 W/m²
 RELATIVE_SUNSHINE = 0.7
 RELATIVE_HUMIDITY = 0.6
 COVERING_SWE = 10.0  # mm that hide the ground; WEAP itself has no cover
@@ -17,8 +17,8 @@ COVERING_SWE = 10.0  # mm that hide the ground; WEAP itself has no cover
 def net_radiation(temperature: float, extraterrestrial: float, albedo: float) -> float:
     """A day's mean in W/m², from °C and W/m², under a typical sky (Allen et al. 1998, eqs. 11 and 35 to 40)."""
     transmissivity = 0.25 + 0.5 * RELATIVE_SUNSHINE
-    vapour_pressure = RELATIVE_HUMIDITY * 0.6108 * exp(17.27 * temperature / (temperature + 237.3))  # kPa
-    emitted = STEFAN_BOLTZMANN * (temperature + 273.15) ** 4
+    vapour_pressure = RELATIVE_HUMIDITY * saturation_over_water(temperature) / 1000  # kPa
+    emitted = black_body(temperature)
     net_longwave = emitted * (0.34 - 0.14 * math.sqrt(vapour_pressure)) * (1.35 * transmissivity / 0.75 - 0.35)
     return (1 - albedo) * transmissivity * extraterrestrial - net_longwave
 
@@ -26,18 +26,19 @@ def net_radiation(temperature: float, extraterrestrial: float, albedo: float) ->
 @process
 def step(block: Block, now: Now) -> None:
     """Advance the pack, in mm. On glaciers, bare ice melts by degree-days (Del Río 2015, eq. 5-16)."""
+    days, light, given = now.days, now.daily_extraterrestrial, block.snowfall_given
     for i in range(LANES):
         air, freezing = block.temperature[i], block.freezing_point[i]
         liquid_share = clip((air - freezing) / max(block.melting_point[i] - freezing, TINY), 0.0, 1.0)
-        snowfall = block.snowfall[i] if block.snowfall_given else block.precipitation[i] * (1 - liquid_share)
+        snowfall = block.snowfall[i] if given else block.precipitation[i] * (1 - liquid_share)
         pack = block.frozen[i] + snowfall
 
-        radiation = net_radiation(air, now.daily_extraterrestrial, block.weap_albedo[i]) + block.extra_radiation[i]
-        melting_share = 1 - power(1 - liquid_share, now.days)
-        melt = clip(pack * melting_share, 0.0, min(pack, max(radiation, 0.0) * MELT_A_DAY * now.days))
+        radiation = net_radiation(air, light, block.weap_albedo[i]) + block.extra_radiation[i]
+        melting_share = 1 - power(1 - liquid_share, days)
+        melt = clip(pack * melting_share, 0.0, min(pack, max(radiation, 0.0) * MELT_A_DAY * days))
         cover = min((pack - melt) / COVERING_SWE, 1.0)
 
         block.frozen[i] = block.swe[i] = pack - melt
         block.snowfall[i], block.snowmelt[i], block.snow_cover[i] = snowfall, melt, cover
         block.water[i] = block.precipitation[i] - snowfall + melt
-        block.ice_melt[i] = block.glacier[i] * block.ice_melt_factor[i] * max(air, 0.0) * now.days * (1 - cover)
+        block.ice_melt[i] = block.glacier[i] * block.ice_melt_factor[i] * max(air, 0.0) * days * (1 - cover)

@@ -24,12 +24,12 @@ def shed_rain(block: Block) -> None:
     """Surface runoff Pe z^RRF, as a rate at the present relative storage z."""
     wet = 0
     for i in range(LANES):
-        block.fill[i], block.shed[i] = block.soil_water[i] * block.per_capacity[i], 0.0
+        block.fullness[i], block.shed[i] = block.soil_water[i] * block.per_capacity[i], 0.0
         wet += block.infiltrating[i] > 0
     if not wet:
         return
     for i in range(LANES):
-        block.shed[i] = block.runoff_resistance[i] * log(max(block.fill[i], TINY))
+        block.shed[i] = block.runoff_resistance[i] * log(max(block.fullness[i], TINY))
     for i in range(LANES):
         block.shed[i] = block.infiltrating[i] * exp(block.shed[i])
 
@@ -38,7 +38,7 @@ def shed_rain(block: Block) -> None:
 def look_ahead(block: Block) -> None:
     """How much of the step this pass may take, and the change in z at which its fluxes are their mean."""
     for i in range(LANES):
-        z, demand, conductivity = block.fill[i], block.demand[i], block.step_conductivity[i]
+        z, demand, conductivity = block.fullness[i], block.demand[i], block.step_conductivity[i]
         losses = block.shed[i] + z * (demand * (5 / 3 - 2 / 3 * z) + conductivity * z)
         block.shed_slope[i] = block.shed[i] * block.runoff_resistance[i] / max(z, 0.02)
         slopes = block.shed_slope[i] + demand * (5 / 3 - 4 / 3 * z) + 2 * conductivity * z
@@ -57,7 +57,7 @@ def root_zone(block: Block) -> bool:
     unfinished = 0
     for i in range(LANES):
         span, inflow = block.span[i], block.infiltrating[i]
-        z = clip(block.fill[i] + block.change[i], 0.0, 1.0)
+        z = clip(block.fullness[i] + block.change[i], 0.0, 1.0)
         surface = span * clip(block.shed[i] + block.shed_slope[i] * block.change[i], 0.0, inflow)
         stored = block.soil_water[i] + max(span * inflow - surface, 0.0)
         evaporation = min(span * block.demand[i] * z * (5 / 3 - 2 / 3 * z), stored)

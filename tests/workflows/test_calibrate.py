@@ -1,6 +1,7 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hydrosnow
@@ -20,7 +21,7 @@ def twin(write_basin, flow):
     """A basin whose gauge is the model's own flow with known parameters."""
 
     def load(flow=flow, keys=None, **settings):
-        settings = YEARS | {"runs": 200} | settings
+        settings = YEARS | {"runs": 200, "targets": "flow"} | settings
         return hydrosnow.load(write_basin(days=1460, flow=flow, calibration=settings, **(keys or {})))
 
     return load
@@ -69,9 +70,9 @@ def test_the_search_scores_what_the_summary_reports(twin, settings, weights):
 
 
 def test_given_values_are_held_and_a_bound_that_binds_is_told(twin):
-    basin = twin(keys={"parameters": {"melt_factor": 3.0}}, bounds={"precipitation_factor": [0.8, 1.0]}, runs=600)
-    results = hydrosnow.calibrate(basin)
-    assert results.parameters["melt_factor"] == 3.0
+    held = hydrosnow.calibrate(twin(keys={"parameters": {"melt_factor": 3.0}}))
+    assert held.parameters["melt_factor"] == 3.0 and held.parameters["lapse_rate"] != -6.5
+    results = hydrosnow.calibrate(twin(free="precipitation_factor", bounds={"precipitation_factor": [0.8, 1.0]}))
     assert results.parameters["precipitation_factor"] == pytest.approx(1.0, abs=0.002)
     assert any("precipitation_factor (upper, 1)" in warning for warning in results.summary["warnings"])
 
@@ -134,3 +135,31 @@ def test_wrong_settings_are_refused_with_the_mend(twin, settings, words):
 def test_a_basin_with_no_gauge_cannot_be_calibrated(write_basin):
     with pytest.raises(InputError, match="no usable flow"):
         hydrosnow.calibrate(hydrosnow.load(write_basin()))
+
+
+def test_regularisation_keeps_what_the_record_cannot_tell_near_the_middle(twin, flow):
+    noisy = flow * np.random.default_rng(0).lognormal(0, 0.2, len(flow))
+    settings = {"runs": 1200, "free": [*TRUE, "diffusion"], "bounds": {"diffusion": [400, 1600]}}
+    found = hydrosnow.calibrate(twin(noisy, **settings)).parameters
+    assert found["diffusion"] == pytest.approx(800, rel=0.1)
+    assert found["precipitation_factor"] == pytest.approx(TRUE["precipitation_factor"], rel=0.05)
+
+
+def test_the_pareto_front_spans_two_records_that_disagree(write_basin, tmp_path):
+    land = {"point": {"elevation": 3200}}
+    wet, dry = (hydrosnow.run(hydrosnow.load(write_basin(basin=land)), {"precipitation_factor": x}) for x in (1.6, 0.9))
+    dry.basin["swe"].to_series().to_csv(tmp_path / "pillow.csv")
+    pillow = {
+        "name": "pillow",
+        "file": str(tmp_path / "pillow.csv"),
+        "variables": {"swe": {"column": "swe", "units": "mm"}},
+    }
+    settings = {"targets": ["flow", "swe"], "pareto": True, "free": "precipitation_factor", "runs": 400}
+    flow = wet.discharge[:, 0].to_series()
+    results = hydrosnow.calibrate(
+        hydrosnow.load(write_basin(flow=flow, basin=land, snow_observations=[pillow], calibration=settings))
+    )
+    front = pd.read_csv(results.save(tmp_path / "out") / "pareto.csv")
+    assert front["score_flow"].is_monotonic_decreasing and front["score_swe"].is_monotonic_increasing
+    assert front["precipitation_factor"].iloc[[0, -1]].tolist() == pytest.approx([1.6, 0.9], abs=0.02)
+    assert 0.95 < results.parameters["precipitation_factor"] < 1.55

@@ -14,7 +14,7 @@ from hydrosnow.physics.reservoir import release_shares
 IN_LANES = names("soil_capacity runoff_resistance crop_coefficient interflow_share groundwater_share")
 DERIVED_FROM = names("soil_conductivity deep_capacity deep_conductivity groundwater_time initial_wetness initial_flow")
 CONSTANTS = names("per_capacity step_conductivity deep_rate slow_release:2")
-WORKING = names("infiltrating demand drainage time_left fill shed shed_slope change stiffness span")
+WORKING = names("infiltrating demand drainage time_left fullness shed shed_slope change stiffness span")
 
 
 def needs(setting: Setting, notes: Notes) -> Needs:
