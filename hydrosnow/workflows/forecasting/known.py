@@ -36,7 +36,7 @@ def known_basin(source: Basin | str | os.PathLike, season: Season) -> Basin:
         return _cut(_assemble(parse_config(read), file, read.text, season, None), season)
     timeline = source.timeline
     if timeline.start < season.issued <= timeline.end and not _has_learned(source):
-        _refuse_part_of_a_month(source.config, source.file, season)
+        _refuse_part_of_a_month(source, season)
         return _cut(source, season)
     basin = _assemble(source.config, source.file, source.text, season, timeline.start.date())
     fitted = _from_stations(source)
@@ -70,7 +70,7 @@ def _assemble(config: BasinFile, file: Path, text: str, season: Season, start: d
     except InputError:
         _first_day(config, file, season)  # forcing that ends too soon has a message of its own
         raise
-    _refuse_part_of_a_month(config, file, season)
+    _refuse_part_of_a_month(basin, season)
     return basin
 
 
@@ -98,10 +98,17 @@ def _records(config: BasinFile, file: Path, season: Season) -> list[Record]:
     """The forcing's series up to the eve."""
     place = {"latitude": config.latitude, "longitude": config.longitude}
     layout, _ = build_basin(config.basin, config.gauges, config.nodes, Notes(), **place, basin_file=file)
-    reader = SourceReader(layout, Notes(), config.utc_offset, (seconds_of(LONG_AGO), seconds_of(season.issued)))
-    found = reader.read(config.forcing)
-    raise_all(reader.errors)
-    return [series.record.until(seconds_of(season.issued)) for series in found]
+    end, records = seconds_of(season.issued), []
+    for source in config.forcing:
+        # Told where to stop, a table overlooks later faults; but a grid refuses a span that it does not cover.
+        for span in ((seconds_of(LONG_AGO), end), None):
+            reader = SourceReader(layout, Notes(), config.utc_offset, span)
+            found = reader.read([source])
+            if not reader.errors:
+                break
+        raise_all(reader.errors)
+        records += [series.record.until(end) for series in found]
+    return records
 
 
 def _first_day(config: BasinFile, file: Path, season: Season) -> date:
@@ -127,8 +134,14 @@ def _gap_to(record: Record, end: pd.Timestamp) -> pd.Timedelta:
     return abs(moment(record.extent[1]) - end)
 
 
-def _refuse_part_of_a_month(config: BasinFile, file: Path, season: Season) -> None:
-    for record in _records(config, file, season) if season.issued.day > 1 else ():
+def _refuse_part_of_a_month(basin: Basin, season: Season) -> None:
+    """The sources are read again only if some series changes seldom enough to be monthly."""
+    changes = [
+        (np.abs(np.diff(field.values, axis=0)) > 1e-9).sum(axis=0).min() for field in basin.forcing.fields.values()
+    ]
+    if season.issued.day == 1 or min(changes) > basin.timeline.count * basin.timeline.days / 28 + 1:
+        return
+    for record in _records(basin.config, basin.file, season):
         if record.step == MONTH:
             raise record.error(
                 f"the values are monthly, so that of {season.issued:%B %Y} holds days from the issue date on.",

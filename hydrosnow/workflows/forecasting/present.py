@@ -11,7 +11,7 @@ from hydrosnow.engine.members import Members
 from hydrosnow.errors import InputError, raise_all
 from hydrosnow.forcing.assemble import load_forcing
 from hydrosnow.forcing.sources import SourceReader
-from hydrosnow.io.records import moment, seconds_of
+from hydrosnow.io.records import moment
 from hydrosnow.io.state import State, read_state
 from hydrosnow.notes import Notes
 from hydrosnow.timeline import DAY
@@ -50,7 +50,7 @@ def outlook_basin(basin: Basin, season: Season, notes: Notes) -> Basin | None:
     sources, offset = basin.config.forecast.weather, basin.forcing.utc_offset
     if not sources:
         return None
-    reader = SourceReader(basin.layout, Notes(), offset, (seconds_of(season.issued), seconds_of(season.end)))
+    reader = SourceReader(basin.layout, Notes(), offset, None)
     extents = [series.record.extent or (0, 0) for series in reader.read(sources)]
     raise_all(reader.errors)
     end = min(moment(min(last for _, last in extents)).normalize(), season.end)

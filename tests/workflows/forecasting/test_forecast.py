@@ -179,6 +179,19 @@ def test_a_monthly_model_gives_months_and_is_issued_on_the_first(short, write_ba
         issue(file, "2003-09-15", "2004-03-31")
 
 
+def test_gridded_forcing_with_an_open_period_equals_the_same_table(short, write_basin, issue):
+    weather, places = short[0], {"lat": [-33.1, -33.0, -32.9], "lon": [-70.1, -70.0, -69.9]}
+    source = {"file": "grid.nc", "elevation": 3000, "variables": {"precipitation": "P", "temperature": "T"}}
+    file = write_basin(weather, forcing=[source])
+    grid = weather.to_xarray().expand_dims(places).transpose("time", "lat", "lon")
+    grid["P"].attrs["units"], grid["T"].attrs["units"] = "mm", "degC"
+    grid.to_netcdf(file.with_name("grid.nc"))
+    ours, theirs = (issue(basin, "2003-09-15", "2004-03-31")["volume"] for basin in (file, write_basin(weather)))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-4)
+    with pytest.raises(InputError, match="ends on 2004-03-31"):
+        issue(file, "2004-05-01", "2004-09-30")
+
+
 def test_threads_change_no_digit(usual, issue):
     np.testing.assert_array_equal(issue(usual[0], threads=2)["flow"], usual[1]["flow"])
 
@@ -279,3 +292,12 @@ def test_on_the_aconcagua_even_uncalibrated_it_beats_both_baselines(data, issue,
     said = issue(file, "2000-09-01", "2001-03-31", hindcast=True).summary["forecast"]["gauges"]["Chacabuquito"]
     skill = {method: score["skill"] for method, score in said["track_record"]["all"].items()}
     assert skill["forecast"] > max(skill["regression"], skill["plain_ensemble"], 0.6)
+
+
+@pytest.mark.realdata
+def test_nested_gauges_on_a_map_each_get_their_forecast(data, issue, request):
+    results = issue(request.config.rootpath / "benchmarks" / "distributed" / "sitter.yaml", "1986-04-01", "1986-09-30")
+    volume = results["volume"]
+    assert (volume.sel(gauge="Appenzell") < volume.sel(gauge="St. Gallen")).all()
+    for said in results.summary["forecast"]["gauges"].values():
+        assert said["volume"]["50"] == pytest.approx(said["came"], rel=0.4)

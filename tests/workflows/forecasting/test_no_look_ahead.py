@@ -8,7 +8,7 @@ import yaml
 import hydrosnow
 
 ISSUED, UNTIL = "2006-09-01", "2007-03-31"
-MEASURED = ("weather", "valley", "flow", "pillow", "cover", "index")
+MEASURED = ("valley", "flow", "pillow", "cover", "index")
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +97,7 @@ def test_a_basin_that_was_loaded_whole_forgets_what_it_learned_from_the_future(e
     assert_same(original, issue(basin, ISSUED, UNTIL))
 
 
-@pytest.mark.parametrize("record", MEASURED[1:])
+@pytest.mark.parametrize("record", MEASURED)
 def test_each_record_counts_up_to_the_eve(everything, original, issue, record):
     def lower_lately(name, table):
         table.loc["2006-08-01":"2006-08-31"] *= 0.5 if name == record else 1
@@ -107,6 +107,11 @@ def test_each_record_counts_up_to_the_eve(everything, original, issue, record):
     assert not np.array_equal(other["volume"], original["volume"])
     if record in ("flow", "pillow", "cover"):
         assert other["volume"].median() < original["volume"].median()
+
+
+def test_the_bulletin_names_what_corrected_the_state(original, tmp_path):
+    page = (original.save(tmp_path) / "report.html").read_text(encoding="utf-8")
+    assert "(flow at outlet; pillow swe; satellite snow cover)" in page
 
 
 def test_a_hindcast_refills_and_refits_for_each_year(everything, original, issue):
