@@ -60,7 +60,7 @@ Columns = Mapping[str, np.ndarray]  # by column, a value for each row; NaN where
 
 def column_ranges(properties: Mapping[str, Property]) -> dict[str, tuple[float, float]]:
     """Every way to name a column of these properties."""
-    ranges = {}
+    ranges: dict[str, tuple[float, float]] = {}
     for name, (parts, low, high) in properties.items():
         ends = [*range(1, parts + 1)] * (parts > 1) + ["winter", "summer"] * (parts == MONTHS)
         ranges |= dict.fromkeys([name, *(f"{name}_{end}" for end in ends)], (low, high))
@@ -89,7 +89,8 @@ def read_columns(
 
 def as_records(columns: Columns) -> np.ndarray | None:
     """For `Units.properties`."""
-    return np.asarray(np.rec.fromarrays(list(columns.values()), names=list(columns))) if columns else None
+    kinds = np.dtype([(name, float) for name in columns])
+    return np.asarray(np.rec.fromarrays(list(columns.values()), kinds)) if columns else None
 
 
 def as_columns(records: np.ndarray | None) -> dict[str, np.ndarray]:

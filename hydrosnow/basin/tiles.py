@@ -43,11 +43,14 @@ def with_tiles(layout: Layout, shares: Mapping[str, float] | None, notes: Notes)
 
 
 def with_leaf_area(layout: Layout, monthly: np.ndarray | None) -> Layout:
-    """The layout with (12, units) measured leaf areas in place of its own. NaN keeps what a unit had."""
+    """The layout with (12, units) measured leaf areas in place of its own. NaN keeps what a unit had.
+
+    The share that plants cover follows from them by Beer's law, as a class's own would not fit them.
+    """
     if monthly is None:
         return layout
     columns = as_columns(layout.units.properties)
     for month, values in enumerate(monthly, 1):
-        name = f"leaf_area_{month}"
-        columns[name] = np.where(np.isnan(values), columns.get(name, values), values)
+        for name, measured in ((f"leaf_area_{month}", values), (f"plant_cover_{month}", -np.expm1(-0.5 * values))):
+            columns[name] = np.where(np.isnan(measured), columns.get(name, measured), measured)
     return replace(layout, units=replace(layout.units, properties=as_records(columns)))

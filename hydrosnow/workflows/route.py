@@ -30,6 +30,8 @@ from hydrosnow.variables import RESULTS
 from hydrosnow.workflows.driver import CUBIC_METRES
 from hydrosnow.workflows.load import Basin, Parameters
 
+LEAST_RUNOFF = -0.5  # mm a day: other models' results can dip below zero, which a river without nodes can carry
+
 
 class _RiverFile(BasinFile):
     forcing: Any = Field(default_factory=list)  # not needed here, so neither asked for nor read
@@ -41,8 +43,8 @@ def route(
     """Route runoff to the gauges of a basin, or of a basin file, which then needs no forcing.
 
     `runoff` is in mm a step, unless its `units` attribute says otherwise, and has equal steps of a day or less. It is
-    one series for the whole basin; a column for each zone; an array of time and `unit`; or a grid of time, latitude
-    and longitude, which is weighted by area.
+    one series for the whole basin; a column for each zone, or for each cell of `basin.cells`; an array of time and
+    `unit`; or a grid of time, latitude and longitude, which is weighted by area.
     """
     if isinstance(basin, Basin):
         config, layout, network, notes, values = basin.config, basin.layout, basin.network, Notes(), basin.values
@@ -57,10 +59,14 @@ def route(
     timeline = _timeline(array)
     router = Router(network, routing, timeline, load_demands(config.nodes, network, timeline, notes, config.utc_offset))
     balance, parts, rows = router.stored()[0], [], max(CHUNK // weights.shape[0], 1)
+    least, negative = 0.0 if config.nodes else LEAST_RUNOFF * timeline.days, 0
     for first in range(0, timeline.count, rows):
-        volume = _depths(array[first : first + rows], timeline, np.diff(weights.indptr) > 0) @ weights
+        depths = _depths(array[first : first + rows], timeline, np.diff(weights.indptr) > 0, least)
+        volume, negative = depths @ weights, negative + int((depths < 0).sum())
         parts.append(router.route(volume[:, :, None], first))
         balance += volume.sum() - parts[-1].outflow.sum() - parts[-1].diverted.sum()
+    if negative:
+        notes.warnings.append(f"{negative:,} values of runoff are a little below zero. They were routed as they are.")
     years = max(timeline.count * timeline.days / 365.25, 1.0)
     residual = abs(balance - router.stored()[0]) / (layout.area * CUBIC_METRES) / years
     if not residual <= WATER_TOLERANCE:
@@ -104,6 +110,8 @@ def _sources(array: xr.DataArray, layout: Layout, network: Network) -> tuple[xr.
         return array, (to_cells @ sparse.csr_array((np.ones(len(units)), (units.cell, each))) @ to_inlets).tocsr()
     if axes == ("zone",) and sorted(array["zone"].values) == sorted(layout.zones):
         array, source = array.sel(zone=list(layout.zones)), units.zone
+    elif axes == ("zone",) and layout.cells and set(layout.cells) <= set(array["zone"].values):
+        array, source = array.sel(zone=list(layout.cells)), units.cell
     elif axes == ("unit",) and array.shape[1] == len(units):
         source = each
     elif not axes:
@@ -112,7 +120,7 @@ def _sources(array: xr.DataArray, layout: Layout, network: Network) -> tuple[xr.
         raise InputError(
             f"runoff with the axes {dict(array.sizes)} does not fit the basin.",
             f"Give one series; a column for each zone ({', '.join(layout.zones)}); an axis `unit` of {len(units)}; "
-            "or, for a basin with a dem, the axes latitude and longitude.",
+            "a column for each of basin.cells; or, for a basin with a dem or cells, the axes latitude and longitude.",
         )
     return array, (sparse.csr_array((np.ones(len(units)), (source, each))) @ to_inlets).tocsr()
 
@@ -146,7 +154,7 @@ def _timeline(array: xr.DataArray) -> Timeline:
     return Timeline(stamps[0].normalize() if steps[0] == DAY else stamps[0] - steps[0], steps[0], len(stamps))
 
 
-def _depths(part: xr.DataArray, timeline: Timeline, needed: np.ndarray) -> np.ndarray:
+def _depths(part: xr.DataArray, timeline: Timeline, needed: np.ndarray, least: float) -> np.ndarray:
     """(steps, series) mm."""
     try:
         values = part.to_numpy().reshape(len(part), -1).astype(float)
@@ -155,7 +163,7 @@ def _depths(part: xr.DataArray, timeline: Timeline, needed: np.ndarray) -> np.nd
         )
     except ValueError as error:
         raise InputError(f"the runoff cannot be used: {error}") from None
-    for step in np.flatnonzero(~((depths >= 0) & (depths < np.inf)).all(axis=1))[:1]:
+    for step in np.flatnonzero(~((depths >= least) & (depths < np.inf)).all(axis=1))[:1]:
         mend = "Give a depth of zero or more for all of the basin in every step."
         raise InputError("the runoff is missing or below zero.", mend, place=f"at {part.indexes['time'][step]}")
     return depths

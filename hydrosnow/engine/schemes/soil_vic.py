@@ -138,7 +138,7 @@ def _prepare_heat(
     rise = setting.layout.units.elevation[:, None] - field.elevation[field.source]
     air = np.ma.average(values.mean(axis=0)[field.source] + USUAL_LAPSE * rise, axis=1, weights=field.weight)
     given = land["deep_temperature"][0]
-    deep = np.where(np.isnan(given), air.filled(0.0)[:, None] + parameter("temperature_offset"), given)
+    deep = np.where(np.isnan(given), np.ma.filled(air, 0.0)[:, None] + parameter("temperature_offset"), given)
     porosity, quartz = (
         np.average(np.broadcast_to(land[name][:2], thickness[:2].shape), 0, thickness[:2])
         for name in ("porosity", "quartz")

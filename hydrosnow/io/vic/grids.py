@@ -48,8 +48,8 @@ class AsciiGrid:
 
     def check_same(self, other: "AsciiGrid") -> None:
         """Refuse a grid of other cells."""
-        corners = [(grid.west, grid.south, grid.size) for grid in (self, other)]
-        if self.values.shape != other.values.shape or not np.allclose(*corners, rtol=0, atol=self.size / 100):
+        apart = max(abs(self.west - other.west), abs(self.south - other.south), abs(self.size - other.size))
+        if self.values.shape != other.values.shape or apart > self.size / 100:
             raise InputError(
                 f"its header differs from that of {self.path.name}.", "Give both the same grid.", other.path
             )
@@ -79,7 +79,7 @@ def read_grid(path: Path) -> AsciiGrid:
 
 
 def downstream(directions: AsciiGrid) -> tuple[np.ndarray, str]:
-    """Each cell's next, as a flat index or −1, and the coding: of those that fit, the one with the fewest outlets."""
+    """Each cell's next, as a flat index or −1, and the coding: of those that fit, that with the fewest dead ends."""
     codes = np.nan_to_num(directions.values, nan=-1.0)
     present, readings = set(codes[codes > 0].tolist()), {}
     for name, (steps, outlets) in CODINGS.items():
@@ -89,7 +89,7 @@ def downstream(directions: AsciiGrid) -> tuple[np.ndarray, str]:
         cause = f"the codes {', '.join(f'{code:g}' for code in sorted(present)[:12])} fit no coding of directions."
         raise InputError(cause, "Use VIC's (1 to 8 from north), ESRI's or PCRaster's.", directions.path)
     looping = {name: _in_loops(below) for name, below in readings.items()}
-    name = min(readings, key=lambda name: (len(looping[name]) > 0, (readings[name] < 0).sum()))
+    name = min(readings, key=lambda name: len(looping[name]) + (readings[name] < 0).sum())
     for index in looping[name][:1]:
         row, column = divmod(int(index), codes.shape[1])
         place = f"row {row + 1} from the top, column {column + 1}"

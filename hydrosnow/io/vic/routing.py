@@ -76,7 +76,7 @@ def _read_control(path: Path, said: list[str]) -> dict[str, Path | float | None]
     def file(line: Line, role: str) -> Path:
         if found := finder.find(line.words[0], what=f"Routing {role}"):
             return found
-        if found := _by_name(path.parent, role) or (role == "xmask" and _by_name(path.parent, role, "mask")):
+        if found := _by_name(path.parent, role) or _by_name(path.parent, role, _NAMED[role].replace("xmask", "mask")):
             said.append(f"Routing {role}: {line.words[0]} does not exist here, so {found} was taken for its name.")
             return found
         raise line.error(f"{line.words[0]} does not exist, here or nearby.", "Correct the path.")

@@ -28,7 +28,7 @@ OURS = {
 
 
 def _columns(plants: Plants, names: Sequence[str]) -> dict[str, float]:
-    row = {}
+    row: dict[str, float] = {}
     for theirs in names:
         name, values = OURS[theirs], plants.values[theirs]
         if theirs == "rmin":  # classes without plants often have none

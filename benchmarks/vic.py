@@ -1,0 +1,124 @@
+"""The VIC land surface: the published Aconcagua set-up, the flow cases beside the default soil, and its cost.
+
+python benchmarks/vic.py aconcagua [--out DIR]
+python benchmarks/vic.py flow [CASE ...] [--runs N] [--default DIR]
+python benchmarks/vic.py speed
+"""
+
+import argparse
+import json
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import hydrosnow
+from hydrosnow.config.root import parse_config
+from hydrosnow.engine.simulation import Simulation
+from hydrosnow.io.yaml_file import read_yaml
+from hydrosnow.workflows.load import assemble
+
+HERE = Path(__file__).parent
+CASES = ("aconcagua", "aconcagua_long", "mapocho", "tupungato", "gletsch", "sitter", "durance")
+PUBLISHED = {"daily": 0.78, "monthly": 0.92}
+
+
+def load(case, model, **keys):
+    """A flow case with another model."""
+    source = read_yaml(file := HERE / "basins" / f"{case}.yaml")
+    return assemble(parse_config(replace(source, data=source.data | {"model": model} | keys)), file, source.text)
+
+
+def efficiencies(results, period):
+    """Nash–Sutcliffe by day, and by the months whose record is at least 80% complete."""
+    days = results.discharge.isel(gauge=0).to_series().to_frame("simulated")
+    days["observed"] = results["observed"].isel(gauge=0).to_series()
+    days = days[str(period[0]) : str(period[1])].dropna()
+    months = days.resample("MS").mean()[lambda table: days.resample("MS").size() >= 0.8 * table.index.days_in_month]
+    return [1 - ((each.simulated - each.observed) ** 2).mean() / each.observed.var(ddof=0) for each in (days, months)]
+
+
+def aconcagua(arguments):
+    began, spent = time.perf_counter(), time.process_time()
+    basin = hydrosnow.load(HERE / "vic" / "aconcagua.yaml")
+    results, settings = hydrosnow.calibrate(basin, threads=arguments.threads), basin.config.calibration
+    print(
+        f"{basin.layout.units.cell.max() + 1} cells, {len(basin.layout.units)} units, {settings.runs:,} runs:", end=" "
+    )
+    print(f"{time.process_time() - spent:.0f} s of CPU, {time.perf_counter() - began:.0f} s on the clock")
+    if arguments.out:
+        results.save(arguments.out)
+    print("| NSE | Calibration | Validation | The study's validation |\n|---|---|---|---|")
+    columns = efficiencies(results, settings.period), efficiencies(results, settings.validation)
+    for (name, published), fitted, scored in zip(PUBLISHED.items(), *columns, strict=True):
+        print(f"| {name} | {fitted:.3f} | {scored:.3f} | {published} |")
+
+
+def flow(arguments):
+    def scores(case, soil):
+        if soil == "weap" and arguments.default:
+            summary = json.loads((arguments.default / case / "summary.json").read_text(encoding="utf-8"))
+        else:
+            basin = load(case, {"soil": soil})
+            settings = basin.config.calibration.model_copy(update={"runs": arguments.runs} if soil == "vic" else {})
+            basin = replace(basin, config=basin.config.model_copy(update={"calibration": settings}))
+            results = hydrosnow.calibrate(basin, threads=arguments.threads)
+            summary = results.summary
+            if arguments.out:
+                results.save(arguments.out / soil / case, report=False)
+        periods = next(iter(summary["scores"].values()))
+        return [periods[period]["nse"] for period in ("calibration", "validation")]
+
+    print("| Case | VIC, calibration | VIC, validation | Default, calibration | Default, validation |\n|" + "---|" * 5)
+    table = []
+    for case in arguments.cases or CASES:
+        table.append(scores(case, "vic") + scores(case, "weap"))
+        print(f"| {case} | {' | '.join(f'{score:.3f}' for score in table[-1])} |", flush=True)
+    print(f"| Mean | {' | '.join(f'{score:.3f}' for score in np.mean(table, axis=0))} |")
+
+
+def nanoseconds(model, hourly):
+    """Of CPU for a unit and a step: the least of five runs of 32 members over two years."""
+    keys = {"period": ["2001-04-01", "2003-03-31"], "calibration": {}} | ({"time_step": "1h"} if hourly else {})
+    basin = load("aconcagua", model, **keys)
+    members, times = basin.members({"precipitation_factor": np.linspace(1.5, 2.5, 32)}), []
+    for _ in range(5):
+        land, began = Simulation(basin.model, members, {}), time.process_time()
+        land.advance(basin.timeline.count)
+        times.append(time.process_time() - began)
+    return min(times) / (land.lanes.used.size * basin.timeline.count) * 1e9
+
+
+def speed(arguments):
+    forest = {"cover": "evergreen_needleleaf_forest"}
+    models = {
+        "Energy-balance snow on the default soil": {"soil": "weap"},
+        "With VIC, water balance": {"soil": "vic", "vic": forest},
+        "With VIC, full energy": {"soil": "vic", "vic": forest | {"full_energy": True}},
+    }
+    print("| Model | Day, ns | Ratio | Hour, ns | Ratio |\n|---|---|---|---|---|")
+    first = None
+    for name, model in models.items():
+        costs = np.array([nanoseconds(model | {"snow": "energy_balance"}, hourly) for hourly in (False, True)])
+        first = costs if first is None else first
+        cells = [f"{cost:.0f} | {cost / base:.2f}" for cost, base in zip(costs, first, strict=True)]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("table", choices=("aconcagua", "flow", "speed"))
+    parser.add_argument("cases", nargs="*")
+    parser.add_argument("--runs", type=int, default=10_000, help="of each flow case with the VIC soil")
+    parser.add_argument("--default", type=Path, help="the --out of benchmarks/flow.py, in place of calibrating again")
+    parser.add_argument("--out", type=Path, help="keep the results")
+    parser.add_argument("--threads", type=int)
+    arguments = parser.parse_args()
+    os.environ.setdefault("HYDROSNOW_DATA", str(HERE.parents[1] / "shared" / "data"))
+    {"aconcagua": aconcagua, "flow": flow, "speed": speed}[arguments.table](arguments)
+
+
+if __name__ == "__main__":
+    main()
