@@ -73,6 +73,12 @@ def crs_of_file(own: str | None, fallback: str | None, bounds: Sequence[float], 
 def opened(path: Path) -> Iterator[Any]:
     import rasterio
 
+    if path.suffix.lower() in (".hdf", ".nc"):
+        from hydrosnow.io.land_cover import land_cover_raster  # which reads through this module
+
+        with land_cover_raster(path) as source:
+            yield source
+        return
     try:
         with rasterio.Env(), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)

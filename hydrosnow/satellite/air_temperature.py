@@ -42,7 +42,8 @@ class _Series:
     def __init__(self, units: Units) -> None:
         self.units, self.of_unit, size = units, np.arange(len(units)), 0.01
         while self.of_unit.max() >= MOST_SERIES:
-            keys = np.column_stack([units.latitude // size, units.longitude // size, units.elevation // 200])
+            level = units.elevation // max(200, 1000 * size)  # so that the groups always become few enough
+            keys = np.column_stack([units.latitude // size, units.longitude // size, level])
             self.of_unit, size = np.unique(keys, axis=0, return_inverse=True)[1].ravel(), size * 1.4
         self.elevation = self.mean(units.elevation)
         self.position = self.mean(np.array([units.latitude, units.longitude])).T

@@ -25,7 +25,7 @@ def read_source(
     """A source at its own places. Where no image falls in the span, the basin is one place that has no days."""
     images, tables = list_files(source.file)
     if not images:
-        seen, places = read_band_tables(source, tables, quantity, layout, notes)
+        seen, places = read_band_tables(source, tables, quantity, layout, notes, span[1] if causal else None)
         return seen.between(*span), places
     archive = Archive(source, images, quantity)
     if not archive.files:

@@ -25,15 +25,26 @@ OVERSHOOT = 0.05  # beyond 0 and 1: what smoothing or rounding leaves in a share
 
 
 def read_band_tables(
-    source: SatelliteSource, patterns: Sequence[Path], quantity: str, layout: Layout, notes: Notes
+    source: SatelliteSource,
+    patterns: Sequence[Path],
+    quantity: str,
+    layout: Layout,
+    notes: Notes,
+    until: np.datetime64 | None = None,
 ) -> Sighting:
-    """Daily means of the rows, at those of the table's bands that lie in the basin."""
+    """Daily means of the rows, at those of the table's bands that lie in the basin. No row after `until` counts."""
     options = replace(source.table_options, columns=())
     tables = [read_table(pattern, options, notes, source.columns) for pattern in patterns]
     names = list(source.columns) or _filled_columns(tables[0])
-    stamps = np.concatenate([table.times().to_numpy() for table in tables])
+    times = [table.times().to_numpy() for table in tables]
+    if until is not None:
+        tables = [_only(table, np.flatnonzero(time < until + 1)) for table, time in zip(tables, times, strict=True)]
+        times = [time[time < until + 1] for time in times]
+    stamps = np.concatenate(times)
     places, kept = _places(source, names, layout, tables[0].path, notes)
     values = _Values(tables, [names[column] for column in kept], notes).read(quantity, source.units, stamps)
+    if not len(stamps):
+        return Seen(stamps.astype("M8[D]"), values), places
     days, day = np.unique(stamps.astype("M8[D]"), return_inverse=True)
     if len(days) < len(stamps):
         notes.assumed.append(f"{tables[0].path.name} has several rows for some days: their mean is used.")
@@ -41,6 +52,12 @@ def read_band_tables(
     if quantity == "snow_cover":
         _warn_if_upside_down(values, places, tables[0].path, notes)
     return Seen(days, values), places
+
+
+def _only(table: Table, rows: np.ndarray) -> Table:
+    content = [replace(column, cells=[column.cells[row] for row in rows]) for column in table.content]
+    files = [table.files[row] for row in rows] if table.files else []
+    return replace(table, content=content, lines=[table.lines[row] for row in rows], files=files)
 
 
 def _filled_columns(table: Table) -> list[str]:
