@@ -20,8 +20,9 @@ MEANS = names("snow_density pack_temperature thermal_quality albedo surface_temp
 WORKING = names(
     """
     air_temperature air_vapour light sky wind direct_share albedo exposed bare_rain mean_skin
-    neutral_exchange convection buoyancy air_heat vapour_heat conductance saturation skin_conductance skin_change
-    skin_longwave skin_sensible skin_latent vapour_loss base_loss seepage seepage_heat load
+    neutral_exchange convection buoyancy air_heat vapour_heat conductance conductance_growth saturation
+    skin_conductance skin_change skin_surplus skin_longwave skin_sensible skin_latent
+    vapour_loss base_loss seepage seepage_heat load
     resistance:3 heat_gain:3 old_temperature:4 intercept:4 follows:4
     variability conductivity ground_albedo ice_albedo ice_melt_factor drift_factor snow_depth snow_liquid
     """
@@ -56,6 +57,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
         "ice_by_balance": options.ice == "energy_balance",
         "has_relief": terrain.has_relief(setting),
         "drifts": _drifts(setting),
+        "cell_size": 1000 * float(np.sqrt(np.median(setting.layout.units.area))),
         "wind_height": forcing.wind_height,
         "temperature_height": forcing.temperature_height,
         "to_ten_metres": undercatch.to_ten_metres(forcing.wind_height),

@@ -27,13 +27,17 @@ def drift_threshold(density: float) -> float:
 
 @process
 def loosen_snow(block: Block, now: Now) -> None:
-    """Add to `drift`: the snow (kg for each metre across the wind) that has set off since the cells last exchanged."""
-    seconds, to_ten_metres = now.days * 86400, block.to_ten_metres
+    """Add to `drift`: the snow (kg for each metre across the wind) that has set off since the cells last exchanged.
+
+    At most half of the two upper layers is loose, so no cell runs out, whichever of its links comes first.
+    """
+    seconds, to_ten_metres, cell_size = now.days * 86400, block.to_ten_metres, block.cell_size
     for i in range(LANES):
         threshold = drift_threshold(block.layer_mass[TOP, i] / (block.layer_depth[TOP, i] + TINY))
         wind = block.wind[i] * to_ten_metres
         blowing = clip(0.5 * (wind - threshold) + 0.5, 0.0, 1.0) if block.layer_heat[TOP, i] < 0 else 0.0
-        block.drift[i] += block.drift_factor[i] * blowing * block.snow_cover[i] * drift_rate(wind) * seconds
+        drift = block.drift[i] + block.drift_factor[i] * blowing * block.snow_cover[i] * drift_rate(wind) * seconds
+        block.drift[i] = min(drift, 0.5 * cell_size * (block.layer_mass[TOP, i] + block.layer_mass[MIDDLE, i]))
 
 
 @process
@@ -57,9 +61,9 @@ def exchange(blocks: Any, links: Any, members: int, days: float) -> None:
 
 @process
 def _drift(donor: Block, i: Any, receiver: Block, j: Any, link: Any) -> None:
-    """From the two upper layers, at most a quarter of them along a link. The wind packs what it lays down."""
+    """From the two upper layers. The wind packs what it lays down."""
     loose = donor.layer_mass[TOP, i] + donor.layer_mass[MIDDLE, i]
-    share = min(donor.drift[i] * link.drifting / (loose + TINY), 0.25)
+    share = min(donor.drift[i] * link.drifting / (loose + TINY), 1.0)
     taken, given = share * receiver.extent[j], share * donor.extent[i] * link.gain
     for k in (TOP, MIDDLE):
         mass, heat, depth = donor.layer_mass[k, i], donor.layer_heat[k, i], donor.layer_depth[k, i]

@@ -15,7 +15,9 @@ KARMAN = 0.4
 HEAT_ROUGHNESS = 0.1  # of that for momentum
 CALMEST = 0.3  # m/s, about where an anemometer stalls
 LOWEST_SENSOR = 1.5  # m above the snow: a sensor is raised before it is buried
-ITERATIONS = 3
+MOST_ITERATIONS = 8
+SETTLED = 0.2  # °C: a correction below this leaves an error of about a hundredth
+COLDEST = -120.0  # °C
 LEAST_RESISTANCE = 1e-3  # m² K/W
 SOIL = LAYERS  # the place of the ground's top layer in the conduction's equations
 
@@ -33,6 +35,14 @@ def stability_factor(richardson: float, convection: float) -> float:
     root = math.sqrt(1 + 5 * richardson if stable else -richardson)
     inverse = 1 / (1 + (15 * richardson if stable else 75 * convection) * root)
     return inverse if stable else 1 - 15 * richardson * inverse
+
+
+@process
+def stability_growth(richardson: float, convection: float) -> float:
+    """The Richardson number times that factor's derivative, in unstable air. Newton's steps need it in a calm."""
+    unstable = max(-richardson, 0.0)
+    inverse = 1 / (1 + 75 * convection * math.sqrt(unstable))
+    return 7.5 * unstable * inverse * (1 + inverse)
 
 
 @process
@@ -91,32 +101,61 @@ def eliminate_layers(block: Block, seconds: float) -> None:
 
 @process
 def solve_skin(block: Block) -> None:
-    """Newton's steps for the skin's temperature, at most 0 °C.
+    """Newton's steps for the skin's temperature, at most 0 °C, until `skin_change` (°C) is small in every lane.
 
-    The fluxes are those of the last linearisation, so they balance exactly; `skin_change` (°C) is its last correction.
+    A lane that has converged is left alone, so it does not depend on the others. The fluxes are those of its last
+    linearisation, and so balance exactly.
     """
-    for _ in range(ITERATIONS):
+    for i in range(LANES):
+        block.skin_change[i] = 100.0 if block.snow_cover[i] > 0 else 0.0
+        block.skin_surplus[i] = 0.0
+    for _ in range(MOST_ITERATIONS):
+        _exchange_at_skin(block)
+        _improve_skin(block)
+        unsettled = 0
         for i in range(LANES):
-            skin = block.surface_temperature[i]
-            block.conductance[i] = block.surface_area[i] * turbulent_conductance(block, i, skin)
-            block.saturation[i] = air.saturation_over_ice(skin)
-        for i in range(LANES):
-            skin, area, saturation = block.surface_temperature[i], block.surface_area[i], block.saturation[i]
-            heat = block.conductance[i] + area * block.calm_exchange[i]
-            vapour = block.conductance[i] * block.vapour_heat[i]
-            emitted = area * EMISSIVITY * air.black_body(skin)
-            longwave = area * EMISSIVITY * block.sky[i] - emitted
-            sensible = heat * (block.air_temperature[i] - skin)
-            latent = vapour * (block.air_vapour[i] - saturation)
-            inward = block.skin_conductance[i] * (1 - block.follows[TOP, i])
-            conducted = inward * skin - block.skin_conductance[i] * block.intercept[TOP, i]
-            emitting, drying = 4 * emitted / (skin + air.KELVIN), vapour * air.slope_over_ice(skin, saturation)
+            unsettled += abs(block.skin_change[i]) > SETTLED
+        if not unsettled:
+            break
 
-            surplus = (1 - block.albedo[i]) * block.light[i] + longwave + sensible + latent - conducted
-            change = clip(surplus / (emitting + heat + drying + inward), -120 - skin, -skin)
+
+@process
+def _exchange_at_skin(block: Block) -> None:
+    for i in range(LANES):
+        skin, area = block.surface_temperature[i], block.surface_area[i]
+        growth = stability_growth(block.buoyancy[i] * (block.air_temperature[i] - skin), block.convection[i])
+        block.conductance[i] = area * turbulent_conductance(block, i, skin)
+        block.conductance_growth[i] = area * block.air_heat[i] * block.neutral_exchange[i] * growth
+        block.saturation[i] = air.saturation_over_ice(skin)
+
+
+@process
+def _improve_skin(block: Block) -> None:
+    for i in range(LANES):
+        skin, area, saturation = block.surface_temperature[i], block.surface_area[i], block.saturation[i]
+        conductance, growth = block.conductance[i], block.conductance_growth[i]
+        heat = conductance + area * block.calm_exchange[i]
+        emitted = area * EMISSIVITY * air.black_body(skin)
+        longwave = area * EMISSIVITY * block.sky[i] - emitted
+        sensible = heat * (block.air_temperature[i] - skin)
+        latent = conductance * block.vapour_heat[i] * (block.air_vapour[i] - saturation)
+        inward = block.skin_conductance[i] * (1 - block.follows[TOP, i])
+        conducted = inward * skin - block.skin_conductance[i] * block.intercept[TOP, i]
+        surplus = (1 - block.albedo[i]) * block.light[i] + longwave + sensible + latent - conducted
+
+        # How fast each loss grows with the skin's temperature.
+        emitting, cooling = 4 * emitted / (skin + air.KELVIN), heat + growth
+        drying = (conductance + growth) * block.vapour_heat[i] * air.slope_over_ice(skin, saturation)
+        # In calm, dry air the loss of vapour leaps where the air turns unstable. The last step's secant has seen that.
+        last = block.skin_change[i]
+        secant = (block.skin_surplus[i] - surplus) * last / (last * last + TINY)
+        drying = max(drying, secant - emitting - cooling - inward) if surplus * last < 0 else drying
+        block.skin_surplus[i] = surplus
+        change = clip(surplus / (emitting + cooling + drying + inward), COLDEST - skin, -skin)
+        if abs(block.skin_change[i]) > SETTLED:
             block.surface_temperature[i], block.skin_change[i] = skin + change, change
             block.skin_longwave[i] = longwave - emitting * change
-            block.skin_sensible[i] = sensible - heat * change
+            block.skin_sensible[i] = sensible - cooling * change
             block.skin_latent[i] = latent - drying * change
 
 
