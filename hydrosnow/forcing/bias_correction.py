@@ -68,7 +68,7 @@ def _map_quantiles(record: np.ndarray, past: np.ndarray, values: np.ndarray, rat
     """
     inside = np.clip(values, past[0], past[-1])
     mapped = _quantile(record, _probability(past, inside))
-    return mapped * _change(values, inside) if ratio else mapped + (values - inside)
+    return _scaled(mapped, values, inside) if ratio else mapped + (values - inside)
 
 
 def _change(values: np.ndarray, past: np.ndarray) -> np.ndarray:
@@ -77,13 +77,18 @@ def _change(values: np.ndarray, past: np.ndarray) -> np.ndarray:
     return np.where(past < 10 * TRACE, np.minimum(change, LARGEST_RATIO), change)
 
 
+def _scaled(base: np.ndarray, values: np.ndarray, past: np.ndarray) -> np.ndarray:
+    """A dry day of the record turns wet only where the model's own dry day does."""
+    return np.where((base < TRACE) & (past >= TRACE), base, base * _change(values, past))
+
+
 def _map_deltas(record: np.ndarray, past: np.ndarray, values: np.ndarray, ratio: bool) -> np.ndarray:
     """The record's quantile, changed as the model changes it (Cannon et al. 2015)."""
     probability = _probability(np.sort(values), values)
     base, before = _quantile(record, probability), _quantile(past, probability)
     if not ratio:
         return base + (values - before)
-    mapped = base * _change(values, before)
+    mapped = _scaled(base, values, before)
     # Keeping every quantile's ratio does not keep that of the mean, on which the river's volume depends.
     wanted = record.mean() * _change(values.mean(keepdims=True), past.mean(keepdims=True))[0]
     wet = mapped >= TRACE
@@ -94,10 +99,18 @@ def _map_deltas(record: np.ndarray, past: np.ndarray, values: np.ndarray, ratio:
 def _map_in_windows(
     record: np.ndarray, past: np.ndarray, values: np.ndarray, years: np.ndarray, ratio: bool
 ) -> np.ndarray:
-    result = np.empty(len(values))
+    # Ranked with its trend, a warming year would count as a warm one, and get the correction of those on top.
+    trend = np.zeros(len(values)) if ratio else _trend(values, years)
+    values, result = values - trend, np.empty(len(values))
     for first in range(years.min(), years.max() + 1, BLOCK) if len(years) else ():
         start = max(min(first - (WINDOW - BLOCK) // 2, years.max() + 1 - WINDOW), years.min())
         window, block = (years >= start) & (years < start + WINDOW), (years >= first) & (years < first + BLOCK)
         if block.any():
             result[block] = _map_deltas(record, past, values[window], ratio)[block[window]]
-    return result
+    return result + trend
+
+
+def _trend(values: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """The running mean of the years around each value."""
+    yearly = pd.Series(values).groupby(years).mean()
+    return yearly.rolling(BLOCK + 1, center=True, min_periods=1).mean()[years].to_numpy()

@@ -180,7 +180,7 @@ def _join(name: str, parts: list[_Part], notes: Notes) -> pd.Series:
     parts = sorted(parts, key=lambda part: part.values.index[0])
     joined = parts[0].values
     for before, part in zip(parts, parts[1:], strict=False):  # noqa: RUF007
-        shared = part.values.index.intersection(joined.index)
+        shared = part.values.index[part.values.index.isin(joined.index)]
         clash = shared[~np.isclose(joined[shared], part.values[shared], 1e-4, 1e-3)]
         if len(clash):
             said = f"{name} from {clash[0]:%Y-%m-%d} to {clash[-1]:%Y-%m-%d} differs from that in {before.path.name}"

@@ -38,7 +38,7 @@ def by_month(table: pd.DataFrame) -> pd.DataFrame:
 
 def shared_days(record: WeatherRecord, model: pd.DataFrame, name: str, file: Path, notes: Notes) -> pd.DatetimeIndex:
     """The days on which the bias is measured."""
-    days = record.days.intersection(pd.DatetimeIndex(model.index))
+    days = record.days[record.days.isin(model.index)]  # pandas 2 intersects ranges of seconds wrongly
     years = len(days) / 365
     if years < FEWEST_YEARS:
         spans = (f"{index[0]:%Y} to {index[-1]:%Y}" for index in (model.index, record.forcing.timeline.beginnings))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydrosnow.io.tables import Table
 from hydrosnow.io.tables.cells import time_part
-from hydrosnow.io.tables.header import Column
+from hydrosnow.io.tables.columns import Column
 
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:[ T][\d:.]+)?")
 
