@@ -97,7 +97,7 @@ class Basin:
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """The parameters that have an effect on this basin."""
-        return self.model.parameters + router.PARAMETERS
+        return (*self.model.parameters, *router.PARAMETERS, "spin_up_years")
 
     def all_values(self) -> Values:
         """Every parameter that has an effect, defaults included."""
@@ -161,6 +161,10 @@ def assemble(config: BasinFile, file: Path, text: str) -> Basin:
         utc_offset=config.utc_offset,
         basin_file=file,
     )
+    if config.satellite and config.satellite.air_temperature:
+        from hydrosnow.satellite.air_temperature import with_air_temperature
+
+        forcing = with_air_temperature(forcing, config.satellite, layout, notes, file)
     timeline = forcing.timeline
     read = {
         gauge.name: gauge for gauge in load_gauges(config.gauges, timeline, network.areas, notes, forcing.utc_offset)
