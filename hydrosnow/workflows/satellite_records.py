@@ -1,7 +1,7 @@
 """Satellite snow cover as a record that runs are scored against and calibrations fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -25,6 +25,7 @@ FEWEST_DAYS = 10  # with a sighting, to fit
 MOST_GROUPS = 96  # of units that the engine sums apart
 OVERPASS = pd.Timedelta(hours=11)  # local time, between Terra's pass and Aqua's
 KIND = "snow_cover"
+BESIDE_FLOW = 0.4  # the weight of the cover where the flow has 1, from `benchmarks/satellite.py weights`
 _RECONSTRUCTED = "hydrosnow.workflows.reconstructed_records"
 
 
@@ -168,6 +169,21 @@ def cover_record(basin: Basin, notes: Notes) -> CoverRecord | None:
         notes.warnings.append(f"satellite.snow_cover shows nothing from {first} to {last}, so the cover is not scored.")
         return None
     return CoverRecord(view, steps[kept], observed[kept])
+
+
+def cover_beside_flow(basin: Basin, chosen: np.ndarray, notes: Notes) -> list[Target]:
+    """What a calibration that names no targets fits besides the flow."""
+    record = cover_record(basin, notes)
+    target = record.target(chosen) if record else None
+    if target is None:
+        if record:
+            notes.warnings.append("Too little snow cover was seen in the calibration period, so it was not fitted.")
+        return []
+    notes.assumed.append(
+        f"The satellite's snow cover is fitted too, with a weight of {BESIDE_FLOW} to the flow's 1. "
+        "calibration.targets sets other weights."
+    )
+    return [replace(target, kind=KIND, weight=BESIDE_FLOW)]
 
 
 def load_records(basin: Basin, notes: Notes) -> list[Record]:

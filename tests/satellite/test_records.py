@@ -1,0 +1,82 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import hydrosnow
+from hydrosnow.notes import Notes
+from hydrosnow.satellite.pixels import dem_pixels
+from hydrosnow.timeline import Timeline
+from hydrosnow.workflows.satellite_records import BandView, CoverRecord, cover_record, overpass_steps
+
+BANDS = "elevation,area\n2400,40\n3000,90\n3600,110\n"
+NAME = "satellite snow cover"
+
+
+@pytest.fixture(scope="module")
+def twin(write_basin):
+    """An ungauged basin, and the cover that a melt factor of 3 gives it, on two days in three."""
+    outputs = {"variables": ["snow_cover"]}
+    truth = hydrosnow.run(hydrosnow.load(write_basin(bands=BANDS, outputs=outputs)), {"melt_factor": 3.0})
+    cover = truth["snow_cover"].to_pandas().copy()
+    cover.iloc[::3] = np.nan
+
+    def basin(table=cover, **keys):
+        file = write_basin(bands=BANDS, satellite={"snow_cover": "cover.csv"}, **keys)
+        table.to_csv(file.parent / "cover.csv", header=["a", "b", "c"])
+        return hydrosnow.load(file)
+
+    return basin, cover
+
+
+def test_the_true_model_scores_no_error_and_gaps_are_not_scored(twin, tmp_path):
+    results = hydrosnow.run(twin[0](), {"melt_factor": 3.0})
+    scores = results.summary["records"][NAME]["scores"]["run"]
+    assert scores["days"] == 730 and scores["rmse"] < 1e-6
+    results.save(tmp_path)
+    table = pd.read_csv(tmp_path / "snow_cover.csv")
+    assert table["observed"].to_numpy() == pytest.approx(twin[1].dropna() @ np.array([40, 90, 110]) / 240, abs=1e-6)
+    assert "Snow cover from satellites" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_ungauged_basin_finds_its_melt_factor_from_the_calibration_years_alone(twin):
+    table = twin[1].copy()
+    table.loc["2002-04-01":] = 1.0
+    settings = {"period": ["2001-04-01", "2002-03-31"], "free": ["melt_factor"], "runs": 200}
+    results = hydrosnow.calibrate(twin[0](table, calibration=settings), threads=1)
+    assert results.parameters["melt_factor"] == pytest.approx(3.0, rel=0.03)
+
+
+def test_a_period_with_no_sighting_is_a_note(twin):
+    notes = Notes()
+    assert cover_record(twin[0](twin[1].shift(10_000, "D")), notes) is None
+    assert "shows nothing" in notes.warnings[0]
+
+
+def test_an_image_is_held_against_the_step_of_the_overpass():
+    days = np.array(["2021-09-24", "2021-09-25"], "M8[D]")
+    for hours, steps in ((24, [0, 1]), (1, [11, 35]), (6, [1, 5])):
+        timeline = Timeline(pd.Timestamp("2021-09-24"), pd.Timedelta(hours=hours), 48)
+        assert overpass_steps(timeline, days).tolist() == steps
+
+
+@pytest.mark.parametrize("most", [96, 3])
+def test_pixels_are_gathered_in_bands_that_are_mostly_clear(slope, monkeypatch, most):
+    monkeypatch.setattr("hydrosnow.workflows.satellite_records.MOST_GROUPS", most)
+    places = dem_pixels(slope.layout, slope.grid)
+    view, by_unit = BandView(slope.layout, places), np.linspace(0, 1, 10)
+    seen = np.where(places.columns < np.array([[7], [9]]), np.nan, places.of_units(by_unit))
+    np.testing.assert_allclose(view.observe(seen), [by_unit, by_unit * np.nan])
+    sums = view.sums(("snow_cover",))
+    assert view.at_bands(np.bincount(sums.group, sums.weight * by_unit)[None, :, None]).ravel() == pytest.approx(
+        by_unit
+    )
+
+
+def test_bare_ice_may_look_like_snow_or_like_rock(slope):
+    (slope.folder / "cover.csv").write_text("time,cover\n2021-09-24,0\n")
+    layout = slope.of_bands([4000], [10], ice=0.3)
+    observed = np.array([[0.0], [0.2], [0.3], [0.5]])
+    record = CoverRecord(BandView(layout, slope.cover(layout=layout).places), np.arange(4), observed)
+    timeline = Timeline(pd.Timestamp("2021-09-24"), pd.Timedelta(days=1), 4)
+    tables, _ = record.compare({NAME: {"snow_cover": np.zeros((4, 2, 1))}}, 0, timeline, {})
+    assert tables["snow_cover"]["simulated"].tolist() == pytest.approx([0, 0.2, 0.3, 0.3])
