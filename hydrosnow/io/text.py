@@ -4,6 +4,7 @@ import codecs
 import glob
 import re
 import unicodedata
+from difflib import get_close_matches
 from pathlib import Path
 
 from hydrosnow.errors import InputError, suggest
@@ -40,7 +41,9 @@ def read_bytes(path: Path, limit: int | None = None, first: int = -1) -> bytes:
             raise InputError("this is a folder, not a file.", "Name a file in it, or several as in *.csv.", path)
         if not path.exists():
             names = sorted(other.name for other in path.parent.glob("*")) if path.parent.is_dir() else []
-            mend = suggest(path.name, names, 8) if names else "Paths are relative to the basin file."
+            mend = "Put it there, or correct the path, which is relative to the basin file."
+            if get_close_matches(path.name.casefold(), [name.casefold() for name in names]):
+                mend = suggest(path.name, names)
             raise InputError("the file does not exist.", mend, path)
         if not path.is_file():
             raise InputError("this is a device or a pipe, not a file.", "Save its content to a file.", path)

@@ -74,6 +74,10 @@ def all_targets(basin: Basin, period: tuple[date, date], notes: Notes) -> list[T
         for kind, weight in weights.items()
         for target in kinds[kind]
     ]
+    if asked is None and kinds["flow"] and basin.config.satellite:
+        from hydrosnow.workflows.satellite_records import cover_beside_flow
+
+        found += cover_beside_flow(basin, basin.timeline.within(period), notes)
     if asked is None and (prior := plausible_balance(basin, basin.timeline.within(period))):
         notes.assumed.append(
             "The glaciers' mean mass balance is drawn weakly towards a usual loss, as flow alone cannot tell ice melt "
