@@ -124,6 +124,11 @@ def test_what_is_assumed_is_said(load):
     assert "half grassland and half bare" in assumed and "taken as loam" in assumed
 
 
+def test_options_for_another_soil_are_warned_of(write_basin):
+    basin = hydrosnow.load(write_basin(days=30, model={"vic": {"cover": "forest"}}))
+    assert "model.vic has no effect with soil: weap." in basin.notes().warnings
+
+
 @pytest.mark.parametrize(
     ("options", "table", "said"),
     [

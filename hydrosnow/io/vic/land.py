@@ -48,6 +48,8 @@ def read_soil(path: Path, layers: int, organic: bool) -> list[Soil]:
     for line in read_lines(path):
         if line.words[0] == "0" and len(line.words) < sum(widths):
             continue
+        if len(line.words) >= sum(widths) + sum(name.endswith("*") for name in names):
+            raise line.error(f"the line has {len(line.words)} values, enough for another layer.", mend)
         parts = np.split(line.numbers(sum(widths), mend), np.cumsum(widths)[:-1])
         soil = Soil(line, {name.rstrip("*"): part for name, part in zip(names, parts, strict=True)})
         for name, (low, high) in _RANGES.items() if soil["run_cell"] else ():

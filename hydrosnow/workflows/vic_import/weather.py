@@ -1,13 +1,14 @@
 """VIC's forcing as a NetCDF file with a series for each cell."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hydrosnow.errors import InputError
+from hydrosnow.io import limits
 from hydrosnow.io.vic.forcing import DAY, ForcingFiles, Place
 from hydrosnow.physics.atmosphere import KELVIN, VAPOUR_WEIGHT, pressure_at
 from hydrosnow.variables import FORCING
@@ -26,6 +27,7 @@ PLAIN = {
     "WIND": "wind_speed",
     "TSKC": "cloud_cover",
 }
+UNDERSHOOT = {"precipitation": 0.05, "shortwave": 50.0, "wind_speed": 0.5}  # which every run mends, and says so
 RAIN, SNOW = ("RAINF", "CRAINF", "LSRAINF"), ("SNOWF", "CSNOWF", "LSSNOWF")
 Values = Mapping[str, np.ndarray]
 
@@ -80,42 +82,43 @@ def write_weather(
     """One file for each set, whose sub-daily stamps end their steps. Gives the variables in each."""
     import netCDF4
 
-    datasets, used, saturated = [], {"SKIP"}, Counter[bool]()
-    at_once = max(1, AT_ONCE // max(files.steps for files in sets))
-    try:
-        for files, path in zip(sets, paths, strict=True):
-            datasets.append(netCDF4.Dataset(path, "w"))
-            _begin(datasets[-1], files, places, elevation)
-        for first in range(0, len(places), at_once):
-            for cell, read in enumerate(
-                zip(*(files.read(places[first : first + at_once]) for files in sets), strict=True), first
-            ):
-                values = [
-                    _in_our_units(series.values, alma, files.step.total_seconds())
-                    for series, files in zip(read, sets, strict=True)
-                ]
-                owner = {name: number for number, own in enumerate(values) for name in own}  # the later set's counts
-                every = {name: values[number][name] for name, number in owner.items()}
-                for number, (files, dataset) in enumerate(zip(sets, datasets, strict=True)):
-                    own = {name: series for name, series in every.items() if owner[name] == number}
-                    for name, (series, parts) in translate(own, every, elevation[cell]).items():
-                        if name == "relative_humidity" and np.median(series) < 200:
-                            saturated.update({True: int((series > 100.5).sum()), False: len(series)})
-                            series = np.minimum(series, 100.0)
-                        _check(name, series, parts, files, read[number].path, places[cell])
-                        _variable(dataset, name)[cell] = series
-                        used.update(parts)
+    steps, used, saturated = max(files.steps for files in sets), {"SKIP"}, 0.0
+    if steps > limits.STEPS or steps * len(places) > limits.GRID_VALUES:
+        cause = f"{steps:,} steps of {len(places):,} cells are more weather than one basin takes."
+        raise InputError(cause, "Import a shorter run, or fewer cells.", sets[0].options.path)
+    with ExitStack() as stack:
+        datasets = [stack.enter_context(netCDF4.Dataset(path, "w")) for path in paths]
+        for files, dataset in zip(sets, datasets, strict=True):
+            _begin(dataset, files, places, elevation)
+        for cell, number, path, own, every in _each_cell(sets, places, max(1, AT_ONCE // steps), alma):
+            for name, (series, parts) in translate(own, every, elevation[cell]).items():
+                if name == "relative_humidity" and np.median(series) < 200:  # more is a fault of units
+                    saturated += np.mean(series > 100.5) / len(places)
+                    series = np.minimum(series, 100.0)
+                _check(name, series, parts, sets[number], path, places[cell])
+                _variable(datasets[number], name)[cell] = series
+                used.update(parts)
         found = [[name for name in dataset.variables if name in FORCING] for dataset in datasets]
-    finally:
-        for dataset in datasets:
-            dataset.close()
-    if saturated[True]:
-        said.append(
-            f"Humidity passes saturation in {saturated[True] / saturated[False]:.1%} of the steps, and counts as 100%."
-        )
+    if saturated:
+        said.append(f"Humidity passes saturation in {saturated:.2%} of the steps, and counts as 100%.")
     if unused := [name for files in sets for name in files.names if name not in used]:
         said.append(f"Not carried over: the forcing's {', '.join(dict.fromkeys(unused))}.")
     return found
+
+
+def _each_cell(
+    sets: Sequence[ForcingFiles], places: Sequence[Place], at_once: int, alma: bool
+) -> Iterator[tuple[int, int, Path, Values, Values]]:
+    """For each cell and set: their numbers, the file, its variables and both sets'. Of two alike, the later counts."""
+    for first in range(0, len(places), at_once):
+        batches = [files.read(places[first : first + at_once]) for files in sets]
+        for cell, read in enumerate(zip(*batches, strict=True), first):
+            every, owner = {}, {}
+            for number, series in enumerate(read):
+                every.update(_in_our_units(series.values, alma, sets[number].step.total_seconds()))
+                owner.update(dict.fromkeys(series.values, number))
+            for number, series in enumerate(read):
+                yield cell, number, series.path, {name: every[name] for name in every if owner[name] == number}, every
 
 
 def _begin(dataset: Any, files: ForcingFiles, places: Sequence[Place], elevation: np.ndarray) -> None:
@@ -143,7 +146,8 @@ def _variable(dataset: Any, name: str) -> Any:
 
 def _check(name: str, series: np.ndarray, parts: Sequence[str], files: ForcingFiles, path: Path, place: Place) -> None:
     variable = FORCING[name]
-    for step in np.flatnonzero(~((series >= variable.low) & (series <= variable.high)))[:1]:
+    low = variable.low - UNDERSHOOT.get(name, 0)
+    for step in np.flatnonzero(~((series >= low) & (series <= variable.high)))[:1]:
         value = "is missing" if np.isnan(series[step]) else f"gives a {name} of {series[step]:g} {variable.unit}"
         raise InputError(
             f"{' and '.join(parts)} {value}.",

@@ -107,7 +107,8 @@ def test_a_second_set_in_alma_units_gives_humidity(setup):
     for longitude in setup.longitudes:
         setup.write(f"../forcing/data_-33.125_{longitude}", "0.0001 293.15 273.15 2\n" * 40)
         setup.write(f"../forcing/vapour_-33.125_{longitude}", "0 614\n" * 40)
-    second = "FORCING2 vapour_\nFORCE_FORMAT ASCII\nFORCE_TYPE SKIP\nFORCE_TYPE VP\nFORCE_DT 24\nFORCEYEAR 2001\nFORCEMONTH 1\nFORCEDAY 1"
+    second = "FORCING2 vapour_\nFORCE_FORMAT ASCII\nFORCE_TYPE SKIP\nFORCE_TYPE VP\n"
+    second += "FORCE_DT 24\nFORCEYEAR 2001\nFORCEMONTH 1\nFORCEDAY 1"
     setup.edit("global.txt", "GRID_DECIMAL", f"{second}\nALMA_INPUT TRUE\nGRID_DECIMAL")
     fields = setup.convert()[0].forcing.fields
     for name, value in {"precipitation": 8.64, "temperature": 10, "relative_humidity": 50}.items():
