@@ -12,10 +12,10 @@ from hydrosnow.notes import Notes
 
 BAND_HEIGHT = 200.0  # m, unless the basin file says otherwise
 
-_ELEVATION = ("elevation", "elevation_mean", "mean_elevation", "z_mean", "mean", "z", "altitude",
-              "elev", "elevacion", "altitud", "cota")  # fmt: skip
-_BOTTOM = ("elevation_min", "min_elevation", "z_min", "min", "bottom", "lower", "cota_min")
-_TOP = ("elevation_max", "max_elevation", "z_max", "max", "top", "upper", "cota_max")
+ELEVATION_NAMES = ("elevation", "elevation_mean", "mean_elevation", "z_mean", "mean", "z", "altitude",
+                   "elev", "elevacion", "altitud", "cota")  # fmt: skip
+BOTTOM_NAMES = ("elevation_min", "min_elevation", "z_min", "min", "bottom", "lower", "cota_min")
+TOP_NAMES = ("elevation_max", "max_elevation", "z_max", "max", "top", "upper", "cota_max")
 _AREA = ("area", "superficie")
 _SHARE = ("fraction", "area_fraction", "share", "a_rel", "relative_area")
 _ICE = ("glacier_area", "ice_area", "area_glaciar", "area_glacier")
@@ -36,7 +36,7 @@ class Bands:
     thickness: np.ndarray | None = None  # m, the mean over a band's ice; NaN where it has none
 
 
-class _Columns:
+class BandColumns:
     """A table's columns, by any of their usual names, in the model's units."""
 
     def __init__(self, path: Path, notes: Notes) -> None:
@@ -82,8 +82,8 @@ def read_bands(config: BasinConfig, notes: Notes) -> Bands:
     """The bands of `bands:` or `hypsometry:`."""
     path = config.bands or config.hypsometry
     assert path is not None
-    columns = _Columns(path, notes)
-    elevation, bottom, top = (columns.heights(names) for names in (_ELEVATION, _BOTTOM, _TOP))
+    columns = BandColumns(path, notes)
+    elevation, bottom, top = (columns.heights(names) for names in (ELEVATION_NAMES, BOTTOM_NAMES, TOP_NAMES))
     if elevation is None:
         if bottom is None or top is None:
             raise columns.lacks("elevation", "Name the columns elevation (m), area (km2) and glacier_area (km2).")
@@ -106,7 +106,7 @@ def read_bands(config: BasinConfig, notes: Notes) -> Bands:
     return bands
 
 
-def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: _Columns, notes: Notes) -> Bands:
+def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: BandColumns, notes: Notes) -> Bands:
     path = columns.path
     area = columns.areas(_AREA)
     if area is None:
@@ -145,7 +145,7 @@ def _table_of_areas(elevation: np.ndarray, config: BasinConfig, columns: _Column
     )
 
 
-def _ice(area: np.ndarray, columns: _Columns, notes: Notes) -> np.ndarray:
+def _ice(area: np.ndarray, columns: BandColumns, notes: Notes) -> np.ndarray:
     ice = columns.areas(_ICE)
     if ice is None:
         share = columns.get(("glacier_fraction", "fraction_glacier"), {}, 0, 1)
@@ -163,7 +163,7 @@ def _ice(area: np.ndarray, columns: _Columns, notes: Notes) -> np.ndarray:
 
 
 def _classes_of_curve(
-    elevation: np.ndarray, percentile: np.ndarray, config: BasinConfig, columns: _Columns
+    elevation: np.ndarray, percentile: np.ndarray, config: BasinConfig, columns: BandColumns
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The bottom, top and area between neighbouring points of a curve of the area below, or above, each height."""
     path, in_areas = columns.path, "area" in columns.used[-1].casefold()

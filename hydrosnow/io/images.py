@@ -15,7 +15,8 @@ from hydrosnow.io.layers import SINUSOIDAL, Layer, day_in_name, tile_grid
 from hydrosnow.io.rasters import named_crs, opened
 from hydrosnow.io.text import read_bytes
 
-SUFFIXES = (".hdf", ".h5", ".he5", ".nc", ".nc4", ".tif", ".tiff", ".asc", ".img")
+CONTAINERS = (".hdf", ".h5", ".he5", ".nc", ".nc4")  # which hold their layers under their own names
+SUFFIXES = (*CONTAINERS, ".tif", ".tiff", ".asc", ".img")
 _NETCDF = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
@@ -26,7 +27,7 @@ def open_layers(path: Path) -> AbstractContextManager[list[Layer]]:
         return hdf4.hdf4_layers(path)
     if start in _NETCDF:
         return _netcdf_layers(path)
-    if not start or start.lstrip().startswith(b"<") or path.suffix.lower() in SUFFIXES[:5]:
+    if not start or start.lstrip().startswith(b"<") or path.suffix.lower() in CONTAINERS:
         what = "is empty" if not start else "is damaged, or is a web page saved in its place"
         raise InputError(f"the granule {what}.", "Download it again, or remove it.", path)
     return _raster_layers(path)
@@ -133,7 +134,7 @@ def _axes_grid(dataset: Any, field: Any, y: str, x: str, path: Path) -> tuple[Gr
         crs = _degrees()
     elif mapping is not None and netcdf.attribute(mapping, "grid_mapping_name") == "sinusoidal":
         crs = SINUSOIDAL
-    elif (found := netcdf._crs(dataset, field)) is not None:
+    elif (found := netcdf.variable_crs(dataset, field)) is not None:
         crs = found.to_wkt()
     else:
         raise InputError(f"the file does not say where '{field.name}' lies.", "Export it with its CRS.", path)

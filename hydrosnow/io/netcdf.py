@@ -152,7 +152,7 @@ def cell_centres(dataset: Any, variable: Any, path: Path) -> tuple[tuple[str, ..
 def _projected_axes(dataset: Any, variable: Any, path: Path) -> tuple[Any, Any, Any, int]:
     """The y and x axes, their CRS, and the metres in their unit."""
     y, x = (_axis(dataset, variable, name) for name in ("y", "x"))
-    crs = _crs(dataset, variable)
+    crs = variable_crs(dataset, variable)
     if y is None or x is None or crs is None or y.ndim != 1 or x.ndim != 1:
         mend = "It needs latitude and longitude, or x and y with a grid_mapping."
         raise InputError(f"the file does not say where the cells of '{variable.name}' are.", mend, path)
@@ -181,7 +181,8 @@ def grid_key(dataset: Any, variable: Any) -> bytes:
     return hashlib.sha256(b"|".join(described)).digest()
 
 
-def _crs(dataset: Any, variable: Any) -> Any:
+def variable_crs(dataset: Any, variable: Any) -> Any:
+    """The pyproj CRS that a variable or its file names, or None."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 

@@ -1,5 +1,6 @@
 """A user's downloads: which files there are, and which of their layers hold a quantity."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
@@ -8,11 +9,13 @@ from pathlib import Path
 from hydrosnow.config.satellite import SatelliteSource
 from hydrosnow.errors import InputError
 from hydrosnow.io.geography import Grid
-from hydrosnow.io.images import SUFFIXES, open_layers
+from hydrosnow.io.images import CONTAINERS, SUFFIXES, open_layers
 from hydrosnow.io.layers import Layer, day_in_name
 from hydrosnow.io.text import matching_files, read_bytes
 from hydrosnow.satellite.products import INDEX, Product, known_product, product_in, unnamed_product
 
+_NASA = re.compile(r"(?i)(M[COY]D|VNP|VJ\d)\d\d")
+_GRANULES = (".hdf", ".h5", ".he5")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
 
@@ -41,11 +44,17 @@ class Archive:
     def __init__(self, source: SatelliteSource, files: list[Path], quantity: str, named_only: bool = False) -> None:
         self.source, self.quantity, self.named_only = source, quantity, named_only
         self.place = source.file[0]
-        self.files = [path for path in files if self._may_hold(path)]
+        products = [known_product(path.stem) for path in files]
+        named = any(product and product.quantity == quantity and not product.rejects for product in products)
+        self.files = [
+            path for path, product in zip(files, products, strict=True) if self._may_hold(path, product, named)
+        ]
 
-    def _may_hold(self, path: Path) -> bool:
-        product = known_product(path.stem)
-        return product is None or product.quantity == self.quantity or path.suffix.lower() in SUFFIXES[:5]
+    def _may_hold(self, path: Path, product: Product | None, named: bool) -> bool:
+        """Beside exports that name the layer, one of NASA's that names none of ours is some other layer."""
+        if path.suffix.lower() in CONTAINERS:
+            return True
+        return product.quantity == self.quantity if product else not (named and _NASA.match(path.name))
 
     @cached_property
     def days(self) -> dict[Path, date | None]:
@@ -74,9 +83,9 @@ class Archive:
         """The layers of an open file that hold the quantity or its quality, with their days."""
         products = [known_product(layer.name) for layer in layers]
         alone = len({layer.day for layer in layers}) == len(layers)  # one layer a day
-        if not any(products) and alone:
+        if not any(products) and alone and path.suffix.lower() not in _GRANULES:
             products = [self._by_file_name(path, layer) for layer in layers]
-        elif not any(products) and not self.named_only:
+        elif not any(products) and not self.named_only and path.suffix.lower() not in CONTAINERS:
             mend = "Export one layer and day in each file, or name the bands as in 2021_09_24_NDSI_Snow_Cover."
             raise InputError(f"none of its {len(layers)} layers has a known name.", mend, path)
         for layer, product in zip(layers, products, strict=True):
@@ -91,6 +100,6 @@ class Archive:
         product, units = known_product(path.stem), self.source.units
         if product is INDEX and units is not None and self.quantity == "snow_cover":
             return product_in(units)  # converted by the user, under the old name
-        if product is not None or self.named_only or path.stem.partition("_doy")[0].endswith("_NDSI"):
+        if product is not None or self.named_only:
             return product
         return unnamed_product(layer, path.stem, self.quantity, units)

@@ -31,6 +31,8 @@ def _hundredths(stored: np.ndarray) -> np.ndarray:
 
 
 def _index(stored: np.ndarray) -> np.ndarray:
+    if np.mean((stored > 255) & (stored <= 10_000)) > 0.01:
+        raise ValueError("this is the raw index, which does not mark cloud. Give the layer NDSI_Snow_Cover.")
     return fraction_of_index(_hundredths(stored))
 
 
@@ -111,7 +113,10 @@ PRODUCTS = (  # a name that holds another comes before it
         Product(name, "", np.asarray)
         for name in ("Fpar", "FparExtra", "view_time", "view_angl", "view_angle", "Emis", "Clear_day", "Clear_night")
     ),
-    *(Product(name, "", np.asarray) for name in ("orbit_pnt", "granule_pnt", "CLD", "EXS", "QCFLAGS", "QCOG", "QCTOC")),
+    *(
+        Product(name, "", np.asarray)
+        for name in ("LC_Type", "orbit_pnt", "granule_pnt", "CLD", "EXS", "QCFLAGS", "QCOG", "QCTOC")
+    ),
 )
 _PATTERNS = [re.compile(rf"(?i)(?<![a-z]){product.layer.replace('_', '[ _.-]?')}(?![a-z])") for product in PRODUCTS]
 _SNOW_TILES = re.compile(r"(?i)(M[OY]D|VNP|VJ\d)10A1(?!F)")

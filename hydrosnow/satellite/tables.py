@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrosnow.basin.bands import _BOTTOM, _ELEVATION, _TOP, _Columns
+from hydrosnow.basin.bands import BOTTOM_NAMES, ELEVATION_NAMES, TOP_NAMES, BandColumns
 from hydrosnow.basin.layout import Layout
 from hydrosnow.config.satellite import EQUAL_AREA, SatelliteSource
 from hydrosnow.errors import InputError
@@ -179,11 +179,11 @@ def _limits(bands: tuple[float, ...] | Path | str, notes: Notes) -> tuple[np.nda
     """Rising limits, and the column of each band between them."""
     if isinstance(bands, tuple):
         return np.array(bands), np.arange(len(bands) - 1)
-    columns = _Columns(Path(bands), notes)
-    bottom, top = columns.heights(_BOTTOM), columns.heights(_TOP)
+    columns = BandColumns(Path(bands), notes)
+    bottom, top = columns.heights(BOTTOM_NAMES), columns.heights(TOP_NAMES)
     if bottom is not None and top is not None:
         return np.append(np.sort(bottom), top.max()), np.argsort(bottom)
-    if (middle := columns.heights(_ELEVATION)) is None:
+    if (middle := columns.heights(ELEVATION_NAMES)) is None:
         raise columns.lacks("elevation", "Name the columns elevation_min and elevation_max, or elevation (m).")
     return limits_between(np.sort(middle)), np.argsort(middle)
 

@@ -31,6 +31,7 @@ from hydrosnow.timeline import Timeline
 from hydrosnow.variables import RESULTS
 from hydrosnow.workflows.check_text import print_findings
 from hydrosnow.workflows.load import assemble
+from hydrosnow.workflows.records import load_records
 
 # Where the forcing gives no steps, gauges are checked over any time that a record can have.
 _ALL_TIME = Timeline(pd.Timestamp("1800-01-01"), pd.Timedelta(days=1), 100_000)
@@ -66,6 +67,7 @@ def check(path: str | os.PathLike) -> CheckResult:
             basin = assemble(config, result.path, source.text)
             result.notes = basin.notes()
             _check_periods(config, basin.timeline, basin.gauges, source, result)
+            load_records(basin, result.notes)
         result.notes.warnings.extend(suspicions)
     for sentences in (getattr(result.notes, part.name) for part in fields(Notes)):
         sentences[:] = dict.fromkeys(sentences)

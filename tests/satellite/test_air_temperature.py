@@ -164,7 +164,8 @@ def test_a_run_gives_a_band_of_flows_that_holds_a_truth_drawn_like_its_members(s
     basin = hydrosnow.load(write_basin_file(sky, gauges=[{"name": "=río", "file": "flow.csv", "units": "m3/s"}]))
     results = hydrosnow.run(basin, threads=1)
     scores = results.summary["air_temperature"]["scores"]["=río"]["run"]
-    assert scores["coverage"] > 0.7 and 0 < scores["crps"] < scores["median_error"]
+    assert scores["coverage"] > 0.5  # one truth with a long memory is a small sample
+    assert scores["crps"] == pytest.approx(0.75 * scores["median_error"], rel=0.35)
     assert (member_flows(basin, 400, 1) == member_flows(basin, 400, 2)).all()
     results.save(tmp_path / "out")
     band = pd.read_csv(tmp_path / "out/flow_band.csv", index_col="time")

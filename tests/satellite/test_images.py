@@ -175,6 +175,17 @@ def test_numbers_that_could_be_index_or_percent_need_a_unit(slope):
     assert_scene(slope.cover(snow_cover={"file": "*.tif", "units": "NDSI"}))
 
 
+def test_other_layers_and_products_in_the_folder_are_skipped(slope):
+    slope.tiff("MOD10A1.061_NDSI_20210924T000000_aid0001.tif", scene(slope, slope.grid, 5000, 90, 90), dtype="int16")
+    with pytest.raises(InputError, match="raw index"):
+        slope.cover()
+    slope.tiff("MOD10A1.061_NDSI_Snow_Cover_20210924T000000_aid0001.tif", scene(slope, slope.grid))
+    slope.tiff("MOD10A1.061_NDSI_Snow_Cover_Algorithm_Flags_QA_20210924T000000_aid0001.tif", 4)
+    slope.hdf(slope.name(0, "MOD13A1", ".hdf"), NDVI=1)
+    (slope.folder / "MOD10A1-061-Statistics.csv").write_text("File Name,Count\n")
+    assert_scene(slope.cover())
+
+
 def test_fractions_need_none(slope):
     slope.tiff("cover_20210924.tif", scene(slope, slope.grid, 0.3, -9999), dtype="float32", nodata=-9999)
     assert_scene(slope.cover(), 0.3)

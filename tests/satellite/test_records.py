@@ -80,3 +80,10 @@ def test_bare_ice_may_look_like_snow_or_like_rock(slope):
     timeline = Timeline(pd.Timestamp("2021-09-24"), pd.Timedelta(days=1), 4)
     tables, _ = record.compare({NAME: {"snow_cover": np.zeros((4, 2, 1))}}, 0, timeline, {})
     assert tables["snow_cover"]["simulated"].tolist() == pytest.approx([0, 0.2, 0.3, 0.3])
+
+
+def test_check_names_a_fault_in_the_cover(twin, command):
+    table = twin[1].copy()
+    table.iloc[1, 2] = 7.5
+    code, printed = command("check", twin[0](table).file)
+    assert code != 0 and "7.5 is not possible" in " ".join(printed.split())
