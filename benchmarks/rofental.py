@@ -19,6 +19,7 @@ from snow_sites import row, table
 import hydrosnow
 from hydrosnow.config.energy import EnergyOptions, TerrainOptions
 from hydrosnow.observations.snow_maps import day_of, read_map
+from hydrosnow.workflows.load import assemble
 from hydrosnow.workflows.map_records import map_scores
 
 HERE = Path(__file__).parent
@@ -73,25 +74,30 @@ def main():
     maps = [read_map(day_of(file), [file], entry, basin.layout, None) for file in files]
     sensor = pd.read_csv(files[0].with_name("obs_snow_depth.csv"), index_col=0, parse_dates=True)["snow_depth"]
 
-    def show(label, cover, _, depth, seconds):
+    # The maps are scored here, so that the time holds no work that the peer is spared.
+    basin = replace(
+        basin, config=basin.config.model_copy(update={"snow_observations": basin.config.snow_observations[1:]})
+    )
+
+    def show(label, cover, swe, depth, seconds):
         scores = [map_scores(one.cover, shares, one.clear) for one, shares in zip(maps, cover, strict=True)]
         accuracy, kappa = (np.array([score[name] for score in scores]) for name in ("accuracy", "kappa"))
         cells = [f"{value:.3f}" for value in (*accuracy, accuracy.mean(), np.nan_to_num(kappa).mean())]
-        row(label, *cells, f"{np.sqrt(((depth - sensor) ** 2).mean()):.3f}", f"{seconds:.1f}")
+        error, change = np.sqrt(((depth - sensor) ** 2).mean()), np.abs(swe - usual[1]).mean()
+        row(label, *cells, f"{error:.3f}", f"{change:.3g}", f"{seconds:.1f}")
 
     hydrosnow.run(basin, until="2019-10-01", threads=1)  # compiles
-    table("Model", *(f"{one.day:%d %b}" for one in maps), "Mean", "Kappa", "Depth error, m", "Processor time, s")
+    usual, days = ours(basin), (f"{one.day:%d %b}" for one in maps)
+    table("Model", *days, "Mean", "Kappa", "Depth error, m", "Mean change of SWE, mm", "Processor time, s")
     if asked.peer:
         show("openAMUNDSEN", *theirs(basin, asked.peer))
-    show("hydrosnow", *(usual := ours(basin)))
-    show(
-        "Default gradients, no undercatch", *ours(with_model(replace(basin, values={}), energy_balance=EnergyOptions()))
-    )
+    show("hydrosnow", *usual)
+    plain = with_model(replace(basin, values={}), energy_balance=EnergyOptions())
+    show("Default gradients, no undercatch", *ours(plain))
     for label, keys in TERRAIN.items() if asked.terrain else ():
-        show(label, *(found := ours(with_model(basin, terrain=TerrainOptions(**keys)))))
-        if keys.get("lateral_heat"):
-            change = np.abs(found[1] - usual[1])
-            print(f"\nLateral heat changes SWE by {change.mean():.2g} mm on average and {change.max():.2g} mm at most.")
+        show(label, *ours(with_model(basin, terrain=TerrainOptions(**keys))))
+    hourly = assemble(basin.config.model_copy(update={"time_step": "1h"}), basin.file, basin.text)
+    show("By the hour", *ours(hourly))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 # Data: the openAMUNDSEN example (University of Innsbruck); Sentinel-2 snow maps from CNES Theia.
-# The lapse rates, the gradient (the winter's mean) and a correction for unshielded gauges follow that example.
+# The step, lapse rates, gradient (the winter's mean) and a correction for unshielded gauges follow that example.
 format: 1
 name: Rofental
 utc_offset: 1
 period: [2019-10-01, 2020-07-05]
+time_step: 3h
 
 basin:
   dem: $HYDROSNOW_DATA/rofental/grids/dem_rofental_100.asc

@@ -306,3 +306,24 @@ def test_a_fine_grid_splits_and_shares_out_without_changing_a_digit(load, ridge,
     assert whole.lanes["swe"].max() > 10
     for name, values in whole.state().items():
         np.testing.assert_array_equal(rest.state()[name], values, name)
+
+
+@pytest.mark.parametrize(("offset", "warned"), [(-5, False), (0, True)])
+def test_light_at_the_wrong_time_of_day_is_pointed_out(load, offset, warned):
+    basin = load(wild_weather(np.random.default_rng(0), 480), 480, utc_offset=offset)
+    assert any("before solar noon" in warning for warning in basin.notes().warnings) == warned
+
+
+def test_a_terrain_option_that_cannot_act_is_pointed_out(load):
+    basin = load({"precipitation": 0.0, "temperature": 0.0}, 24, model={"terrain": {"wind_direction": 0}})
+    assert any("wind_direction needs layout: fine" in warning for warning in basin.notes().warnings)
+
+
+@pytest.mark.realdata
+def test_col_de_porte_is_closer_to_the_measurements_than_fsm2(data, request):
+    basin = hydrosnow.load(request.config.rootpath / "benchmarks" / "sites" / "col_de_porte.yaml")
+    measured = np.loadtxt(data / "sites" / "col_de_porte" / "obs_CdP_0506.txt")
+    found = series(basin, "swe", "snow_depth")
+    for name, column, peer in (("swe", 6, 35.2), ("snow_depth", 5, 0.093)):
+        miss = (found[name].reshape(-1, 24).mean(axis=1) - measured[:, column])[measured[:, column] >= 0]
+        assert np.sqrt(np.mean(miss**2)) < peer

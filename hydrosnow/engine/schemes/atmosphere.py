@@ -19,6 +19,7 @@ FIELDS = names(
 )
 SCALE_HEIGHT = 8000.0  # m, of pressure
 LONGWAVE_GRADIENT = -0.029 / 270  # 1/m: 2.9 W/m² less for each 100 m (Marty et al. 2002), on a usual 270 W/m²
+LARGEST_DELAY = 1.5  # hours; afternoon cloud or a ridge can move the light's peak by less
 
 _CLOUD_FROM = {
     estimates.SHORTWAVE: "the measured shortwave, and from humidity at night",
@@ -62,6 +63,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
     notes.estimated.extend(f"{name}: {way}." for name, (_, way) in lacking.items())
     if "relative_humidity" in fields and (fields["relative_humidity"].values > 100).any():
         notes.assumed.append("Relative humidity above 100% counts as 100%.")
+    _warn(setting, notes)
     switches = {"cloud_source": cloud_source, "range_source": range_source}
     switches |= {"shortwave_given": "shortwave" in fields, "longwave_given": "longwave" in fields}
     switches["humidity_given"] = "relative_humidity" in fields
@@ -82,6 +84,27 @@ def prepare(lanes: Lanes, parameter: Parameter, setting: Setting) -> None:
     lanes["pressure"] = pressure_at(setting.layout.units.elevation[:, None])  # type: ignore[arg-type]
     lanes["wind_speed"] = parameter("mean_wind")
     lanes["cloud"] = 0.5
+
+
+def _warn(setting: Setting, notes: Notes) -> None:
+    """Of forcing from which the estimates, or the light on slopes, would be plausible but wrong."""
+    timeline, shortwave = setting.forcing.timeline, setting.forcing.fields.get("shortwave")
+    if timeline.monthly:
+        notes.warnings.append(
+            "Monthly forcing makes every day of a wet month cloudy, so the estimated radiation is rough. "
+            "Use daily forcing, or calibrate shortwave_factor."
+        )
+    if shortwave is None or timeline.days > 1 / 8 or timeline.count * timeline.days < 10:
+        return
+    light = np.nan_to_num(shortwave.values.reshape(timeline.count, -1)).sum(axis=1)
+    wave = light @ np.exp(1j * (setting.clock["hour_angle"] + np.pi * timeline.days))
+    hours = np.angle(wave) * 12 / np.pi
+    if abs(wave) > 0.3 * light.sum() and abs(hours) > LARGEST_DELAY:
+        notes.warnings.append(
+            f"The measured shortwave peaks {abs(hours):.1f} hours {'after' if hours > 0 else 'before'} solar noon, "
+            "which misleads the cloud and the light on slopes. Check utc_offset and longitude, and that a stamp ends "
+            "its step."
+        )
 
 
 def _sun_columns(setting: Setting) -> dict[str, np.ndarray]:

@@ -43,6 +43,10 @@ def needs(setting: Setting, notes: Notes) -> Needs:
             f"Snowfall and rainfall were added up and split again by temperature, as the basin reaches more than "
             f"{SAME_HEIGHT:.0f} m from the height at which they were given."
         )
+    asked = setting.options.terrain.model_dump(exclude_defaults=True)
+    idle = [key for key, value in asked.items() if value is not False]
+    if idle and not (setting.fine and setting.options.snow == "energy_balance"):
+        notes.warnings.append(f"model.terrain: {', '.join(idle)} needs layout: fine and snow: energy_balance to act.")
     used = ["precipitation_factor", "temperature_offset"]
     if _largest_rise(fields["temperature"], setting) > 0:
         used.append("lapse_rate")

@@ -48,6 +48,8 @@ def corrected(forcing: Forcing, gauge: str, notes: Notes) -> dict[str, Field]:
 def _at_gauges(field: Field, heights: np.ndarray, gradient: float) -> np.ndarray:
     """(steps, gauges, traces), from the source nearest in height that has a value."""
     values = np.atleast_3d(field.values)
+    if np.array_equal(heights, field.elevation) and not np.isnan(values).any():
+        return values
     found = np.full((len(values), len(heights), values.shape[2]), np.nan)
     for sources in np.argsort(np.abs(heights[:, None] - field.elevation), axis=1, kind="stable").T:
         carried = values[:, sources] + gradient * (heights - field.elevation[sources])[:, None]
