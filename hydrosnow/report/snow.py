@@ -43,7 +43,7 @@ def answer(folder: Folder) -> Iterator[str]:
 
 
 def sections(folder: Folder) -> Iterator[Section]:
-    if "swe" not in folder.basin:
+    if "swe" not in folder.basin or folder.summary["workflow"] in ("reconstruct", "assimilate"):  # these have their own
         return
     data, content = folder.dataset, list[Any]()
     if folder.summary["units"] > 1 or "point_swe" not in data:  # else the point's own figure is the same

@@ -1,0 +1,1 @@
+"""The snowpack rebuilt backwards from its cover."""

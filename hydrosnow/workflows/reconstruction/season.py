@@ -1,0 +1,191 @@
+"""One melt season: its days, its cover without gaps, and its snow with a range."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
+from hydrosnow.satellite.daily import Cover, daily_cover, daily_values
+from hydrosnow.satellite.filling import from_other_days, last_seen, next_seen
+from hydrosnow.timeline import DAY
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.reconstruction.backwards import Rebuilt, outlasting, plain_sum, rebuild
+from hydrosnow.workflows.reconstruction.melt import Fluxes, fluxes
+from hydrosnow.workflows.reconstruction.pack import Days, EndlessPack
+
+USUAL_MONTHS, MOST_MONTHS = 7, 10  # after the season's usual start
+TRACE = 0.005  # of the basin's area, below which the old snow counts as gone
+FEWEST_SIGHTINGS = 3  # days
+SNOWY = 0.5  # cover from which a satellite's albedo and temperature are the snow's
+# Each error's reach in an 80% range: factors on the losses and on the snowfall, and days on the cover.
+MEASURED_ERROR, ESTIMATED_ERROR, SNOWFALL_ERROR, TIMING_ERROR = 1.2, 1.35, 1.3, 2
+
+
+@dataclass(frozen=True)
+class Season:
+    """Arrays are (days, places)."""
+
+    days: pd.DatetimeIndex
+    cover: np.ndarray  # as it was used; NaN where nothing is known
+    cloudy: np.ndarray  # (days,) as in `Cover`
+    weight: np.ndarray  # (places,) shares of the area that was ever seen
+    pack: Days
+    seen: Days  # the satellite's albedo, surface temperature and cloud fraction, where given
+    potential: Fluxes
+    snow: Rebuilt
+    left: np.ndarray  # (places,) the share that the old snow still covers on the last day
+    cut_short: bool  # the weather or the images ended before the summer did
+
+
+def season_days(basin: Basin, year: int) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timestamp]:
+    """The first day, the usual last one, and the last to which lingering snow is followed."""
+    usual = pd.Timestamp(year, 9 if basin.centre[0] < 0 else 3, 1)
+    start = basin.config.reconstruction.start
+    first = pd.Timestamp(f"{year:04d}-{start}") if start else usual
+    end, limit = (usual + pd.DateOffset(months=months) - DAY for months in (USUAL_MONTHS, MOST_MONTHS))
+    if first >= end:
+        mend = f"Give a day before {end:%m-%d}, when the melt season ends."
+        raise InputError(f"a season cannot start on {start}.", mend, basin.file, "reconstruction.start")
+    return first, end, limit
+
+
+def read_cover(basin: Basin, first: pd.Timestamp, last: pd.Timestamp, notes: Notes) -> Cover:
+    """Filled, unless the case is one of the study's."""
+    fill = basin.config.reconstruction.case == "corrected"
+    try:
+        return daily_cover(basin.config.satellite, basin.layout, first.date(), last.date(), notes, fill=fill)
+    except InputError as error:
+        raise InputError(error.cause, error.mend, error.file or basin.file, error.place) from None
+
+
+def sightings(cover: Cover, first: pd.Timestamp, last: pd.Timestamp) -> pd.DatetimeIndex:
+    """The days of a span on which anything was measured."""
+    rows = cover.days.slice_indexer(first, last)
+    return cover.days[rows][~np.isnan(_part(cover, rows).observed).all(axis=1)]
+
+
+def rebuild_season(
+    basin: Basin, year: int, cover: Cover, pack: EndlessPack, notes: Notes, pool: Executor | None = None
+) -> Season:
+    """`cover` spans the season, as far as the forcing does, and has sightings in it."""
+    first, end, limit = season_days(basin, year)
+    last_seen_on, case = sightings(cover, first, limit)[-1], basin.config.reconstruction.case
+    cover = _part(cover, cover.days.slice_indexer(first, limit))
+    values = _without_gaps(cover, case, notes)
+    known = ~np.isnan(values).all(axis=0)
+    weight = cover.places.area * known / (cover.places.area @ known)
+    if (unseen := 1 - cover.places.area @ known / cover.places.area.sum()) > 1e-3:
+        notes.warnings.append(f"{unseen:.1%} of the basin was never seen, and is left out of the means and volumes.")
+
+    old = outlasting(_interpolated(np.where(known, values, 0)))
+    count = _length(cover.days, old @ weight, end, last_seen_on)
+    cover, values = _part(cover, slice(count)), values[:count]
+    days_of_pack, seen = pack.run(cover.days, pool), _seen_of_snow(basin, cover, notes)
+    potential = fluxes(basin, cover.days, cover.places, days_of_pack, seen)
+    used = np.nan_to_num(values)
+    snow = rebuild(used, potential) if case == "corrected" else plain_sum(used, potential.melt)
+    short = cover.days[-1] < end
+    return Season(cover.days, values, cover.cloudy, weight, days_of_pack, seen, potential, snow, old[count - 1], short)
+
+
+def departures(basin: Basin, season: Season) -> list[np.ndarray]:
+    """What each error would add to the SWE, one way and the other. The last leaves out what never melts."""
+    cover, potential, corrected = np.nan_to_num(season.cover), season.potential, basin.config.reconstruction.case
+    measured = {"shortwave", "longwave"} <= basin.forcing.fields.keys()
+    error = MEASURED_ERROR if measured and basin.config.reconstruction.melt == "energy_balance" else ESTIMATED_ERROR
+    rows, cases = np.arange(len(cover)), []
+    for sign in (1, -1):
+        losses = {name: getattr(potential, name) * error**sign for name in ("melt", "sublimation")}
+        cases.append((cover, replace(potential, **losses)))
+        cases.append((cover, replace(potential, snowfall=potential.snowfall * SNOWFALL_ERROR**sign)))
+        cases.append((cover[np.clip(rows + sign * TIMING_ERROR, 0, rows[-1])], potential))
+    if corrected != "corrected":
+        return [plain_sum(values, rates.melt).swe - season.snow.swe for values, rates in cases]
+    others = [rebuild(values, rates).swe for values, rates in cases]
+    others += [] if season.cut_short else [rebuild(cover, potential, season.left).swe]
+    return [other - season.snow.swe for other in others]
+
+
+def bounds(swe: np.ndarray, changes: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The errors are independent of one another, and each holds for the whole basin."""
+    down, up = (np.sqrt(sum(np.maximum(sign * change, 0) ** 2 for change in changes)) for sign in (-1, 1))
+    return np.maximum(swe - down, 0), swe + up
+
+
+def study_filling(values: np.ndarray) -> np.ndarray:
+    """The mean of the sightings either side (Martínez 2010, eq. 5.4); a day that is all cloud takes the next day's."""
+    day = np.arange(len(values))
+    before, after = last_seen(values, day)[0], next_seen(values, day)[0]
+    between = np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
+    filled, hidden = np.where(np.isnan(values), between, values), np.isnan(values).all(axis=1)
+    following = next_seen(np.where(hidden[:, None], np.nan, filled), day)[0]
+    return np.where(hidden[:, None] & ~np.isnan(following), following, filled)
+
+
+def _part(cover: Cover, rows: slice) -> Cover:
+    return replace(
+        cover, days=cover.days[rows], values=cover.values[rows], flag=cover.flag[rows], cloudy=cover.cloudy[rows]
+    )
+
+
+def _interpolated(values: np.ndarray) -> np.ndarray:
+    """Across gaps of any length; the first and last values are held."""
+    return pd.DataFrame(values).interpolate(limit_direction="both").to_numpy() if np.isnan(values).any() else values
+
+
+def _without_gaps(cover: Cover, case: str, notes: Notes) -> np.ndarray:
+    values, area = cover.values.astype(float), cover.places.area
+    missing = np.isnan(values) & ~np.isnan(values).all(axis=0)
+    if case == "corrected":
+        filled = _interpolated(values)
+        if (
+            share := (np.where(missing, filled, 0) @ area).sum() / max((np.nan_to_num(filled) @ area).sum(), 1e-9)
+        ) > 0.01:
+            notes.warnings.append(
+                f"Up to {share:.0%} of the snow cover lies in gaps too long to fill well. It is drawn in a straight "
+                "line between sightings, and held before the first one."
+            )
+        return filled
+    share = missing.mean(axis=0) @ area / area.sum()
+    if case == "cloud_filled":
+        notes.filled.append(f"{share:.1%} of the snow cover was filled from the days either side, as in the study.")
+        return study_filling(values)
+    if share > 0:
+        notes.warnings.append(
+            f"case: {case} counts no melt under cloud, which hides {share:.0%} of the cover, so its SWE is too low."
+        )
+    return values
+
+
+def _length(days: pd.DatetimeIndex, old: np.ndarray, end: pd.Timestamp, last_seen_on: pd.Timestamp) -> int:
+    """To the usual end, or on while the old snow still shrinks; but snow is not followed past the last image."""
+    usual, seen = (min(int(days.searchsorted(day)), len(days) - 1) for day in (end, last_seen_on))
+    if seen < usual:
+        return (seen if old[seen] > TRACE else usual) + 1
+    if old[seen] > 1 - TRACE:  # never any bare ground: follow it as long as anything may melt
+        return seen + 1
+    return usual + int(np.argmax(old[usual : seen + 1] <= old[seen] + TRACE)) + 1
+
+
+def _seen_of_snow(basin: Basin, cover: Cover, notes: Notes) -> Days:
+    """What else the satellite measured, for the formulas. Albedo changes slowly, and is carried across cloud."""
+    config, seen = basin.config.satellite, {}
+    assert config is not None
+    quantities = ("albedo", "surface_temperature", "cloud_fraction")
+    if basin.config.reconstruction.melt == "energy_balance":
+        if given := [name for name in quantities if getattr(config, name)]:
+            notes.assumed.append(f"The energy balance does not use the satellite's {' or '.join(given)}: formulas do.")
+        return {}
+    for name in quantities:
+        values = daily_values(config, name, cover, basin.layout, notes)
+        if values is None:
+            notes.estimated.append(f"{name}: modelled, as the satellite's is not given.")
+            continue
+        if name != "cloud_fraction" and basin.config.reconstruction.case == "corrected":
+            values = np.where(cover.values >= SNOWY, values, np.nan)
+        seen[name] = np.where(np.isnan(values), from_other_days(values, False), values) if name == "albedo" else values
+        notes.assumed.append(f"The melt takes the satellite's {name} where it was seen, and else the model's.")
+    return seen
