@@ -64,6 +64,7 @@ def past_issues(forecaster: Forecaster, plain: np.ndarray | None) -> list[Issue]
 def strict_issues(forecaster: Forecaster, index: Record | None, plain: np.ndarray, notes: Notes) -> Iterator[Issue]:
     """Each as it would have been issued: where a year's eve knew the past differently, it gets a history of its own."""
     history, snow = forecaster.history, forecaster.history.snow
+    opening = _opening(history.basin)
     for number, year in enumerate(history.years[:-1]):
         history.progress("Hindcasting", number, len(history.years))
         if not history.known(number):
@@ -75,7 +76,7 @@ def strict_issues(forecaster: Forecaster, index: Record | None, plain: np.ndarra
         except InputError as error:
             notes.warnings.append(f"No forecast could have been issued on {year.season.issued.date()}: {error.cause}")
             continue
-        if _same_start(basin, history.basin) and _same_sightings(seen, snow):
+        if _same_start(basin, history.basin, opening) and _same_sightings(seen, snow):
             yield from _issues(forecaster, number, plain, forecaster)
         else:
             own = Forecaster(History(basin, year.season, seen, history.pool), index)
@@ -88,14 +89,19 @@ def _issues(forecaster: Forecaster, number: int, plain: np.ndarray | None, lates
         yield issue_of(forecaster, number, gauge, forecaster.odds(number, gauge), plain, came)
 
 
-def _same_start(short: Basin, whole: Basin) -> bool:
+def _opening(basin: Basin) -> np.ndarray:
+    """Every lane before the first step: a scheme's start and the spin-up may rest on the weather."""
+    return Driver(basin, basin.members()).land.lanes.rows
+
+
+def _same_start(short: Basin, whole: Basin, opening: np.ndarray) -> bool:
     """Whether a shorter run is, to the last digit, the beginning of a longer one."""
     count = short.timeline.count
     pairs = [(short.model.weather.series, whole.model.weather.series[:count])]
     pairs += [(ours.flow, theirs.flow[:count]) for ours, theirs in zip(short.gauges, whole.gauges, strict=True)]
     for ours, theirs in zip(short.model.weather.fields.values(), whole.model.weather.fields.values(), strict=False):
         pairs += [(ours.source, theirs.source), (ours.weight, theirs.weight)]
-    pairs.append((Driver(short, short.members()).land.lanes.rows, Driver(whole, whole.members()).land.lanes.rows))
+    pairs.append((_opening(short), opening))
     settings = [(basin.values, basin.model.weather.gaps) for basin in (short, whole)]
     return settings[0] == settings[1] and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
 

@@ -217,6 +217,12 @@ class TestGivenState:
         with pytest.raises(InputError, match="after the forecast is issued"):
             issue(basin, state=replace(driver.state(), time=pd.Timestamp("2011-09-02")))
 
+    def test_that_of_the_filter_is_taken(self, short, write_basin, issue, tmp_path):
+        basin = hydrosnow.load(write_basin(*short))
+        folder = hydrosnow.assimilate(basin, until="2003-08-31", threads=1).save(tmp_path, report=False)
+        said = gauge_of(issue(basin, "2003-09-01", "2004-03-31", state=folder / "state.nc"))
+        assert said["volume"]["50"] == pytest.approx(said["came"], rel=0.3)
+
 
 class TestOutlook:
     @pytest.fixture

@@ -129,6 +129,14 @@ def test_a_hindcast_from_one_run_equals_single_forecasts(usual, issue):
         np.testing.assert_array_equal(volumes.loc[str(year)], single)
 
 
+def test_a_spin_up_keeps_to_the_weather_before_the_eve(river, write_basin, issue):
+    file = write_basin(*(series.loc[:"2003-08-31"] for series in river), parameters={"spin_up_years": 4})
+    volumes = issue(file, "2003-09-01", "2004-03-31", hindcast=True).volumes.set_index("issued")["volume"]
+    for year in (2001, 2002):
+        single = issue(file, f"{year}-09-01", f"{year + 1}-03-31").volumes["volume"]
+        np.testing.assert_array_equal(volumes.loc[str(year)], single)
+
+
 def test_an_open_period_and_a_later_gap(river, write_basin, usual, issue):
     weather, flow = river
     file = write_basin(weather.drop(pd.date_range("2011-09-01", "2011-10-10")), flow)
