@@ -53,7 +53,7 @@ def reconstruct(
     facts |= outputs.season_facts(table, rebuilt, area) | {"gauges": outputs.against_gauges(basin, table, flows)}
     if not facts["residual_mm"] <= WATER_TOLERANCE:
         raise BalanceError(f"The reconstruction's budget is off by {facts['residual_mm']:.3g} mm in a day.")
-    by_dga = by_formula("dga", basin, days, places, rebuilt.pack, rebuilt.seen) * np.nan_to_num(rebuilt.cover)
+    by_dga = by_formula("dga", basin, days, places, rebuilt.pack, rebuilt.seen) * rebuilt.seasonal
     facts["dga_snowmelt_mm"] = float(by_dga.sum(axis=0) @ rebuilt.weight)
     notes.warnings.extend(_cautions(basin, rebuilt, facts))
 
@@ -105,8 +105,9 @@ def _cautions(basin: Basin, season: Season, facts: dict[str, Any]) -> Iterator[s
         )
     elif left > NOTABLE_COVER:
         yield (
-            f"{left:.0%} of the basin is still white on {last:%Y-%m-%d}: perennial snow or ice. Its SWE is what melted "
-            "there by then, which on a glacier includes ice. The low end of the range leaves it out."
+            f"{left:.0%} of the basin is still white on {last:%Y-%m-%d}: perennial snow or ice. It is "
+            "given the SWE of the ground at its height, or what melted on it where all is white. The high end of the "
+            "range counts all its melt as the season's snow."
         )
     if budget["increment"] > max(0.5 * (budget["initial"] + budget["snowfall"]), 20):
         yield (

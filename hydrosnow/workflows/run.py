@@ -66,12 +66,10 @@ class _Run:
     """One member on its way through the period, and what is gathered from it."""
 
     def __init__(self, basin: Basin, state: State | None, until: date | str | None, notes: Notes) -> None:
-        self.basin, self.notes, layout = basin, notes, basin.layout
-        fields = lane_fields(basin.model.outputs) + basin.model.ledgers["water"].stores
-        means = Sums(tuple(dict.fromkeys(fields)), np.zeros(len(layout.units), int), layout.units.area / layout.area, 1)
+        self.basin, self.notes, means = basin, notes, basin_means(basin)
         self.records = Scoring(basin, notes)
         self.driver = driver = Driver(basin, basin.members(), {"basin": means, **self.records.requests}, state)
-        self.first, self.stop = driver.step, _stop(basin.timeline, driver.step, until)
+        self.first, self.stop = driver.step, stop_at(basin.timeline, driver.step, until)
         self.timeline = basin.timeline.part(self.first, self.stop)
         self.by_unit = UnitOutputs(basin, self.timeline, notes)
         self.opening = driver.stored()[0]
@@ -89,7 +87,7 @@ class _Run:
         outcome = self.driver.advance(pause, recording, pool)
         self.by_unit.keep(outcome.recorded, pause - self.first)
         self.records.keep(outcome, self.driver)
-        for key, values in _series(self.basin, outcome).items():
+        for key, values in outcome_series(self.basin, outcome).items():
             self._parts[key].append(values)
 
     def results(self) -> Results:
@@ -100,7 +98,7 @@ class _Run:
         }
         if "nodes" in series:
             facts["nodes"] = summary.node_totals(series["nodes"], timeline, self.notes)
-        tables = {table: _table(table, columns, timeline) for table, columns in series.items()}
+        tables = {table: series_table(table, columns, timeline) for table, columns in series.items()}
         if self.driver.ice:
             describe_glaciers(basin, self.driver.ice, self.notes)
             tables["glacier"] = glacier_table(self.driver.ice.years, basin.timeline)
@@ -118,7 +116,13 @@ class _Run:
         return series
 
 
-def _series(basin: Basin, outcome: Outcome) -> dict[tuple[str, str], np.ndarray]:
+def basin_means(basin: Basin) -> Sums:
+    """The request, to be named "basin", from which `outcome_series` reads."""
+    fields, layout = lane_fields(basin.model.outputs) + basin.model.ledgers["water"].stores, basin.layout
+    return Sums(tuple(dict.fromkeys(fields)), np.zeros(len(layout.units), int), layout.units.area / layout.area, 1)
+
+
+def outcome_series(basin: Basin, outcome: Outcome) -> dict[tuple[str, str], np.ndarray]:
     """By table and column."""
     routed, per_mm = outcome.routed, basin.layout.area * CUBIC_METRES
     means = {name: values[:, 0, 0] for name, values in outcome.sums["basin"].items()}
@@ -136,7 +140,7 @@ def _series(basin: Basin, outcome: Outcome) -> dict[tuple[str, str], np.ndarray]
     return series | {("basin", name): values for name, values in columns.items()}
 
 
-def _table(name: str, columns: dict[str, np.ndarray], timeline: Timeline) -> pd.DataFrame:
+def series_table(name: str, columns: dict[str, np.ndarray], timeline: Timeline) -> pd.DataFrame:
     """By step, or by month where that is the model's step."""
     table = pd.DataFrame(columns, index=timeline.stamps)
     if not timeline.monthly:
@@ -150,7 +154,8 @@ def _table(name: str, columns: dict[str, np.ndarray], timeline: Timeline) -> pd.
     return months.agg({key: "last" if name == "nodes" and key.endswith(" storage") else "mean" for key in columns})
 
 
-def _stop(timeline: Timeline, first: int, until: date | str | None) -> int:
+def stop_at(timeline: Timeline, first: int, until: date | str | None) -> int:
+    """The step after the day `until`, in a run from the step `first`."""
     if until is None:
         return timeline.count
     earliest, latest = timeline.beginnings[[first, -1]].date

@@ -13,6 +13,8 @@ from hydrosnow.workflows.reconstruction.melt import Fluxes
 
 SLICES = 20
 LONGEST_DIP = 4  # days for which cover may fall and come back, by shadow or thin cloud, while the snow lies on
+LEVEL_HEIGHT = 200.0  # m within which snow is taken to last alike
+LEAST_GROUND = 0.05  # of a level that must go bare, to tell when its ice does
 FRESH = 50.0  # mm; less than this may well have fallen since the place was seen bare
 
 
@@ -41,14 +43,13 @@ def plain_sum(cover: np.ndarray, melt: np.ndarray) -> Rebuilt:
     return Rebuilt(swe, -np.diff(swe, axis=0, append=0), nothing, nothing, nothing)
 
 
-def rebuild(cover: np.ndarray, fluxes: Fluxes, floor: np.ndarray | float = 0.0) -> Rebuilt:
-    """With snowfall and sublimation. The share `floor` of each place is left out."""
+def rebuild(cover: np.ndarray, fluxes: Fluxes) -> Rebuilt:
+    """With snowfall and sublimation."""
     closed, below = lying(cover), np.arange(SLICES)[:, None] / SLICES
-    lowest = np.clip(floor - below, 0, 1 / SLICES)
     held, found = np.zeros((SLICES, cover.shape[1])), np.zeros((5, *cover.shape))
     following = np.zeros_like(held)
     for day in range(len(cover) - 1, -1, -1):
-        white = np.maximum(np.minimum(cover[day] - below, 1 / SLICES) - lowest, 0)
+        white = np.clip(cover[day] - below, 0, 1 / SLICES)
         melt, sublimation = white * fluxes.melt[day], white * fluxes.sublimation[day]
         # Snow that falls after the image is taken shows in the next one.
         before = held + melt + sublimation
@@ -68,3 +69,17 @@ def outlasting(cover: np.ndarray) -> np.ndarray:
     early = closed[: max(len(cover) // 3, 1)]  # the next winter may be whiter still
     since = np.arange(len(cover))[:, None] >= early.argmax(axis=0)
     return np.where(since, np.minimum.accumulate(np.where(since, closed, 1), axis=0), closed)
+
+
+def seasonal(cover: np.ndarray, perennial: np.ndarray, elevation: np.ndarray, area: np.ndarray) -> np.ndarray:
+    """The cover of the season's snow alone. Ice and firn look white after they have lost it.
+
+    They are taken to lose it as the other ground of their height does. Where there is none, they keep it.
+    """
+    if not perennial.any():
+        return cover
+    level = np.unique(elevation // LEVEL_HEIGHT, return_inverse=True)[1]
+    shares, on_ground = (level[:, None] == np.arange(level.max() + 1)) * area[:, None], np.maximum(cover - perennial, 0)
+    ground = (1 - perennial) @ shares
+    white = np.where(ground > LEAST_GROUND * shares.sum(axis=0), on_ground @ shares / np.maximum(ground, 1e-12), 1.0)
+    return on_ground + np.minimum(cover, perennial) * white[:, level]

@@ -12,12 +12,13 @@ from hydrosnow.satellite.daily import Cover, daily_cover, daily_values
 from hydrosnow.satellite.filling import from_other_days, last_seen, next_seen
 from hydrosnow.timeline import DAY
 from hydrosnow.workflows.load import Basin
-from hydrosnow.workflows.reconstruction.backwards import Rebuilt, outlasting, plain_sum, rebuild
+from hydrosnow.workflows.reconstruction.backwards import Rebuilt, outlasting, plain_sum, rebuild, seasonal
 from hydrosnow.workflows.reconstruction.melt import Fluxes, fluxes
 from hydrosnow.workflows.reconstruction.pack import Days, EndlessPack
 
 USUAL_MONTHS, MOST_MONTHS = 7, 10  # after the season's usual start
 TRACE = 0.005  # of the basin's area, below which the old snow counts as gone
+LATE_DAYS = 30
 FEWEST_SIGHTINGS = 3  # days
 SNOWY = 0.5  # cover from which a satellite's albedo and temperature are the snow's
 # Each error's reach in an 80% range: factors on the losses and on the snowfall, and days on the cover.
@@ -29,7 +30,8 @@ class Season:
     """Arrays are (days, places)."""
 
     days: pd.DatetimeIndex
-    cover: np.ndarray  # as it was used; NaN where nothing is known
+    cover: np.ndarray  # NaN where nothing is known
+    seasonal: np.ndarray  # the part of it that is summed
     cloudy: np.ndarray  # (days,) as in `Cover`
     weight: np.ndarray  # (places,) shares of the area that was ever seen
     pack: Days
@@ -85,28 +87,32 @@ def rebuild_season(
     cover, values = _part(cover, slice(count)), values[:count]
     days_of_pack, seen = pack.run(cover.days, pool), _seen_of_snow(basin, cover, notes)
     potential = fluxes(basin, cover.days, cover.places, days_of_pack, seen)
-    used = np.nan_to_num(values)
-    snow = rebuild(used, potential) if case == "corrected" else plain_sum(used, potential.melt)
-    short = cover.days[-1] < end
-    return Season(cover.days, values, cover.cloudy, weight, days_of_pack, seen, potential, snow, old[count - 1], short)
+    used, left, short = np.nan_to_num(values), old[count - 1], cover.days[-1] < end
+    if case == "corrected":
+        # The least cover of a noisy record is below the ice's, so the late summer's usual cover stands for that.
+        late = np.maximum(left, np.median(used[-LATE_DAYS:], axis=0))
+        perennial = np.minimum(cover.perennial, left) if short else np.where(left > TRACE, late, 0.0)
+        used = seasonal(used, perennial, cover.places.elevation, weight)
+    snow = _summed(case, used, potential)
+    return Season(cover.days, values, used, cover.cloudy, weight, days_of_pack, seen, potential, snow, left, short)
 
 
 def departures(basin: Basin, season: Season) -> list[np.ndarray]:
-    """What each error would add to the SWE, one way and the other. The last leaves out what never melts."""
-    cover, potential, corrected = np.nan_to_num(season.cover), season.potential, basin.config.reconstruction.case
-    measured = {"shortwave", "longwave"} <= basin.forcing.fields.keys()
-    error = MEASURED_ERROR if measured and basin.config.reconstruction.melt == "energy_balance" else ESTIMATED_ERROR
-    rows, cases = np.arange(len(cover)), []
+    """What each error would add to the SWE, one way and the other. One takes all that is white for the season's snow."""
+    cover, potential, settings = season.seasonal, season.potential, basin.config.reconstruction
+    measured = {"shortwave", "longwave"} <= basin.forcing.fields.keys() and settings.melt == "energy_balance"
+    error, rows = MEASURED_ERROR if measured else ESTIMATED_ERROR, np.arange(len(cover))
+    cases = [(np.nan_to_num(season.cover), potential)]
     for sign in (1, -1):
         losses = {name: getattr(potential, name) * error**sign for name in ("melt", "sublimation")}
         cases.append((cover, replace(potential, **losses)))
         cases.append((cover, replace(potential, snowfall=potential.snowfall * SNOWFALL_ERROR**sign)))
         cases.append((cover[np.clip(rows + sign * TIMING_ERROR, 0, rows[-1])], potential))
-    if corrected != "corrected":
-        return [plain_sum(values, rates.melt).swe - season.snow.swe for values, rates in cases]
-    others = [rebuild(values, rates).swe for values, rates in cases]
-    others += [] if season.cut_short else [rebuild(cover, potential, season.left).swe]
-    return [other - season.snow.swe for other in others]
+    return [_summed(settings.case, *case).swe - season.snow.swe for case in cases]
+
+
+def _summed(case: str, cover: np.ndarray, potential: Fluxes) -> Rebuilt:
+    return rebuild(cover, potential) if case == "corrected" else plain_sum(cover, potential.melt)
 
 
 def bounds(swe: np.ndarray, changes: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

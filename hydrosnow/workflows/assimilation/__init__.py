@@ -1,0 +1,1 @@
+"""Members of the model, weighed against measurements."""

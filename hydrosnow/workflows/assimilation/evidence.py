@@ -1,0 +1,159 @@
+"""Measurements by day, with their errors, and how likely each member makes them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from hydrosnow.engine.collect import Sums
+from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
+from hydrosnow.timeline import Timeline
+from hydrosnow.workflows.driver import Outcome
+from hydrosnow.workflows.load import Basin
+from hydrosnow.workflows.satellite_records import BandView
+
+FREEDOM = 4  # of Student's t, whose tails keep one bad value from deciding
+MOST_BANDS = 3  # whose errors count as independent
+
+
+@dataclass(frozen=True)
+class Error:
+    """Of the measurement and of the model's way of giving it, together."""
+
+    share: float  # of the value
+    least: float  # in the kind's unit; for flow, a share of its mean
+    days: float  # over which errors stay alike, so that these count as one measurement
+
+
+ERRORS = {
+    "snow_cover": Error(0.15, 0.0, 10),
+    "reconstructed_swe": Error(0.25, 20.0, 90),
+    "swe": Error(0.1, 10.0, 20),
+    "snow_depth": Error(0.15, 0.05, 20),
+    "flow": Error(0.2, 0.05, 15),
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One record over the days of the job."""
+
+    name: str
+    kind: str
+    observed: np.ndarray  # (days, places); NaN in gaps
+    area: np.ndarray  # (places,) shares
+    simulate: Callable[[Outcome], np.ndarray]  # (steps, places, members)
+    sums: Mapping[str, Sums] = field(default_factory=dict)
+    ice: np.ndarray | None = None  # (places,) shares; bare ice may look like snow or like rock
+    share: float | None = None  # in place of its kind's error
+    used: bool = True  # or else only scored
+
+    def misfit(self, simulated: np.ndarray, days: slice) -> np.ndarray:
+        """Simulated less observed, as (days, places, members)."""
+        misfit = simulated - self.observed[days, :, None]
+        return misfit if self.ice is None else misfit + np.clip(-misfit, 0, self.ice[:, None])
+
+    def log_likelihood(self, simulated: np.ndarray, days: slice) -> np.ndarray:
+        """Of each member, but for a constant. It reads no later day."""
+        usual, observed = ERRORS[self.kind], self.observed[days]
+        seen = np.flatnonzero(~np.isnan(self.observed[: days.stop]).all(axis=1))
+        if np.isnan(observed).all():
+            return np.zeros(simulated.shape[-1])
+        least = usual.least * (max(np.nanmean(self.observed[seen]), 1e-6) if self.kind == "flow" else 1)
+        error = least + (self.share or usual.share) * (
+            np.ones_like(observed) if self.kind == "snow_cover" else observed
+        )
+        # A value stands for the days since the one before, so that a dense record says no more than it knows.
+        stands_for = np.zeros(len(self.observed))
+        stands_for[seen] = np.minimum(np.diff(seen, prepend=-1) / usual.days, 1)
+        weight = stands_for[days, None] * self.area * min(1 / (self.area**2).sum(), MOST_BANDS)
+        surprise = np.log1p(np.nan_to_num(self.misfit(simulated, days) / error[..., None]) ** 2 / FREEDOM)
+        return -(FREEDOM + 1) / 2 * np.einsum("dp,dpm->m", weight, surprise)
+
+
+def by_day(values: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """Daily means along the first axis; NaN for a day with none."""
+    if timeline.days == 1:
+        return values
+    starts = np.unique(timeline.groups("day")[0], return_index=True)[1]
+    count = np.add.reduceat(~np.isnan(values), starts, dtype=float)
+    return np.add.reduceat(np.nan_to_num(values), starts) / np.where(count > 0, count, np.nan)
+
+
+def gather(basin: Basin, steps: slice, causal: bool, notes: Notes) -> list[Evidence]:
+    """Every record with a value in these steps. Raises InputError if none of them is to be assimilated."""
+    settings, timeline = basin.config.assimilation, basin.timeline.part(steps.start, steps.stop)
+    days, asked = timeline.groups("day")[1], settings.observations
+    found = [*_flows(basin, steps, timeline, notes), *_points(basin, steps, timeline, notes)]
+    if basin.config.satellite and basin.config.satellite.snow_cover:
+        found.append(_cover(basin, days, causal, notes))
+        found += _reconstructed(basin, days, notes) if "reconstructed_swe" in (asked or ()) else []
+    found = [
+        replace(item, share=settings.errors.get(item.kind), used=asked is None or item.kind in asked)  # type: ignore[call-overload]
+        for item in found
+        if not np.isnan(item.observed).all()
+    ]
+    span = f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+    if not any(item.used for item in found):
+        mend = "Give satellite.snow_cover, snow_observations or a gauge with values then, or choose other dates."
+        cause = f"no {' or '.join(asked or ['snow or flow'])} was measured {span}, so there is nothing to assimilate."
+        raise InputError(cause, mend, basin.file, "assimilation")
+    if lacking := [kind for kind in asked or () if kind not in {item.kind for item in found}]:
+        notes.warnings.append(f"There is no {' or '.join(lacking)} {span} to assimilate.")
+    return found
+
+
+def _flows(basin: Basin, steps: slice, timeline: Timeline, notes: Notes) -> Iterator[Evidence]:
+    for number, gauge in enumerate(basin.gauges):
+        if gauge.resolution == "month":
+            notes.warnings.append(f"{gauge.name} has monthly flow, which is not assimilated.")
+            continue
+
+        def simulate(outcome: Outcome, number: int = number) -> np.ndarray:
+            return outcome.routed.discharge[:, number, None]
+
+        yield Evidence(f"{gauge.name} flow", "flow", by_day(gauge.flow[steps, None], timeline), np.ones(1), simulate)
+
+
+def _points(basin: Basin, steps: slice, timeline: Timeline, notes: Notes) -> Iterator[Evidence]:
+    from hydrosnow.workflows.snow_points import PointRecord
+    from hydrosnow.workflows.snow_records import load_points
+
+    for record in load_points(basin, notes) if basin.config.snow_observations else ():
+
+        def simulate(outcome: Outcome, record: PointRecord = record) -> np.ndarray:
+            return outcome.sums[record.name][record.kind]
+
+        observed = np.maximum(by_day(record.observed[steps, None], timeline), 0)
+        yield Evidence(record.name, record.kind, observed, np.ones(1), simulate, replace(record, extras=()).sums)
+
+
+def _by_band(name: str, kind: str, field: str, view: BandView, observed: np.ndarray) -> Evidence:
+    def simulate(outcome: Outcome) -> np.ndarray:
+        return view.at_bands(outcome.sums[name][field])
+
+    return Evidence(name, kind, observed, view.area / view.area.sum(), simulate, {name: view.sums((field,))})
+
+
+def _cover(basin: Basin, days: pd.DatetimeIndex, causal: bool, notes: Notes) -> Evidence:
+    """Sightings alone, never what was filled in."""
+    from hydrosnow.satellite.daily import daily_cover
+
+    said = replace(notes, filled=[])
+    cover = daily_cover(basin.config.satellite, basin.layout, days[0].date(), days[-1].date(), said, causal=causal)
+    view = BandView(basin.layout, cover.places)
+    evidence = _by_band("satellite snow cover", "snow_cover", "snow_cover", view, view.observe(cover.observed))
+    ice = view.observe(cover.places.of_units(basin.layout.units.glacier[None].astype(float)))[0]
+    return replace(evidence, ice=ice if ice.any() else None)
+
+
+def _reconstructed(basin: Basin, days: pd.DatetimeIndex, notes: Notes) -> list[Evidence]:
+    from hydrosnow.workflows.reconstructed_records import KIND, reconstructed_record
+
+    record = reconstructed_record(basin, notes, (days[0], days[-1]))
+    if record is None:
+        return []
+    observed = pd.DataFrame(record.observed, basin.timeline.beginnings[record.steps].normalize()).reindex(days)
+    return [_by_band(record.name, KIND, "swe", record.view, observed.to_numpy())]

@@ -1,0 +1,84 @@
+"""Weights, resampling, and the parameters that a particle's draws stand for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosnow.config.parameters import declared
+from hydrosnow.engine.members import Members
+from hydrosnow.workflows.load import Basin
+
+MELT_SPREAD, GRADIENT_SPREAD = 0.15, 0.15  # of the melt factor's logarithm, and in 1/km
+FACTORS = ("precipitation_factor", "melt_factor")  # the others are shifted
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is uncertain. A particle is one standard normal draw for each parameter."""
+
+    basin: Basin
+    spreads: dict[str, float]  # precipitation_factor comes first
+
+    @classmethod
+    def of(cls, basin: Basin) -> "Prior":
+        """Those that have an effect on the basin."""
+        settings = basin.config.assimilation
+        spreads = {
+            "precipitation_factor": settings.precipitation_spread,
+            "temperature_offset": settings.temperature_spread,
+            "precipitation_gradient": GRADIENT_SPREAD,
+            "melt_factor": MELT_SPREAD,
+        }
+        return cls(basin, {name: value for name, value in spreads.items() if value and name in basin.parameter_names})
+
+    def changes(self, draws: np.ndarray) -> dict[str, np.ndarray]:
+        """Factors and shifts, from draws of (parameters, members)."""
+        pairs = zip(self.spreads.items(), draws, strict=True)
+        return {name: np.exp(spread * draw) if name in FACTORS else spread * draw for (name, spread), draw in pairs}
+
+    def members(self, draws: np.ndarray) -> Members:
+        """A value that is given by zone or cover changes with the rest."""
+        own, varied = self.basin.members(), {}
+        for name, change in self.changes(draws).items():
+            general = {name: own.values.get(name, declared(name).default)}
+            for key, value in (
+                general | {key: value for key, value in own.values.items() if declared(key).name == name}
+            ).items():
+                varied[key] = np.clip(value * change if name in FACTORS else value + change, *declared(name).range)
+        return self.basin.members(varied)
+
+
+def normalised(logarithms: np.ndarray) -> np.ndarray:
+    """Weights that add up to 1."""
+    weights = np.exp(logarithms - logarithms.max())
+    return weights / weights.sum()
+
+
+def effective_size(weights: np.ndarray) -> float:
+    """How many equally likely members would say as much (Kish 1965)."""
+    return float(1 / (weights**2).sum())
+
+
+def tempered(logarithms: np.ndarray, least: float) -> tuple[np.ndarray, float]:
+    """Weights raised to the highest power, at most 1, that leaves `least` effective members; and that power."""
+    if effective_size(normalised(logarithms)) >= least:
+        return normalised(logarithms), 1.0
+    low, high = 0.0, 1.0
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if effective_size(normalised(middle * logarithms)) >= least else (low, middle)
+    return normalised(low * logarithms), low
+
+
+def resampled(weights: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """Systematic resampling: each member is drawn its share of `count` times, rounded up or down."""
+    marks = (random.random() + np.arange(count)) / count
+    return np.minimum(np.searchsorted(np.cumsum(weights), marks, side="right"), len(weights) - 1)
+
+
+def even_draws(shape: tuple[int, int], random: np.random.Generator) -> np.ndarray:
+    """Standard normal draws in a Latin hypercube, whose mean along the last axis is zero."""
+    from scipy.special import ndtri
+
+    levels = ndtri((np.arange(shape[1]) + 0.5) / shape[1])
+    return np.array([random.permutation(levels) for _ in range(shape[0])])

@@ -1,0 +1,61 @@
+"""The particle filter: each week the members that fit are copied and the others dropped.
+
+Three things keep the copies from becoming one. Weights are tempered, each member's lasting errors drift, and each
+week has errors of its own in the weather and the snow's mass.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrosnow.io.state import State
+from hydrosnow.workflows.assimilation.ensemble import Stage, Track
+from hydrosnow.workflows.assimilation.particles import (
+    Prior,
+    effective_size,
+    even_draws,
+    normalised,
+    resampled,
+    tempered,
+)
+from hydrosnow.workflows.assimilation.smoother import Posterior
+from hydrosnow.workflows.forecasting.states import picked
+from hydrosnow.workflows.progress import Progress
+
+WINDOW = 7  # days
+MEMORY = 5 * 365.0  # days in which a lasting error is forgotten
+WEEKLY = {"precipitation_factor": 0.75, "temperature_offset": 1.0}  # a week's own error, over the lasting one's
+SNOW_NOISE = 0.03  # of the snow's mass, each week
+ENOUGH = 0.3  # effective members, as a share of all
+
+
+def filter_through(
+    stage: Stage, prior: Prior, start: State, random: np.random.Generator, progress: Progress
+) -> Posterior:
+    """A week's series are the members' before they met its measurements; what those change is an increment."""
+    count, track = stage.basin.config.assimilation.members, Track()
+    shape, kept = (len(prior.spreads), count), np.exp(-WINDOW / MEMORY)
+    weekly = np.array([WEEKLY.get(name, 0.0) for name in prior.spreads])[:, None]
+    draws, sizes, softened = even_draws(shape, random), [], 0
+    driver = stage.driver(prior.members(draws + weekly * even_draws(shape, random)), start)
+    for first in range(0, stage.days, WINDOW):
+        progress("Filtering", first, stage.days)
+        stop = min(first + WINDOW, stage.days)
+        likelihood = stage.advance(driver, first, stop, track)
+        weights, power = tempered(likelihood, ENOUGH * count)
+        sizes.append(effective_size(normalised(likelihood)))
+        softened += power < 1
+        chosen, stored = resampled(weights, count, random), driver.stored()
+        state, draws, after = picked(driver.state(), chosen), draws[:, chosen], stored[chosen]
+        if stop < stage.days:
+            draws = kept * draws + np.sqrt(1 - kept**2) * even_draws(shape, random)
+            state = _scaled_snow(state, stage, 1 + SNOW_NOISE * even_draws((1, count), random)[0])
+            driver = stage.driver(prior.members(draws + weekly * even_draws(shape, random)), state)
+            after = driver.stored()
+        track.increments[int(stage.edges[stop] - stage.edges[0]) - 1] = float(after.mean() - stored.mean())
+    return Posterior(track, state, draws, min(sizes), len(sizes), softened)
+
+
+def _scaled_snow(state: State, stage: Stage, factor: np.ndarray) -> State:
+    names = (*stage.basin.model.snow.sliding, "swe")
+    return replace(state, land=state.land | {name: state.land[name] * factor for name in names})

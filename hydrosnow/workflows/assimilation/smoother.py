@@ -1,0 +1,66 @@
+"""The particle batch smoother (Margulis et al. 2015): whole years are weighed, so the spring corrects the winter.
+
+Where few members fit, more are drawn around those that do, and all are weighed together against the mixture of the
+distributions that they came from (adaptive multiple importance sampling, Cornuet et al. 2012).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrosnow.io.state import State
+from hydrosnow.workflows.assimilation.ensemble import Stage, Track
+from hydrosnow.workflows.assimilation.particles import (
+    Prior,
+    effective_size,
+    even_draws,
+    normalised,
+    resampled,
+    tempered,
+)
+from hydrosnow.workflows.progress import Progress
+
+ROUNDS = 6
+ENOUGH = 0.25  # effective members, as a share of those asked for
+WIDENING = 1.5  # of the fitting members' covariance
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Equally likely members at the end, and how they were arrived at."""
+
+    track: Track
+    state: State
+    draws: np.ndarray  # (parameters, members)
+    effective: float  # the fewest effective members that the full weights left
+    updates: int  # rounds of the smoother, or windows of the filter
+    tempered: int  # how many times the weights were softened
+
+
+def smooth(stage: Stage, prior: Prior, start: State, random: np.random.Generator, progress: Progress) -> Posterior:
+    """No state is changed by hand: each member is a whole run with its own parameters."""
+    count, size = stage.basin.config.assimilation.members, len(prior.spreads)
+    proposals = [(np.zeros(size), np.eye(size))]  # the mean, and the root of the covariance
+    draws, likelihood = np.zeros((size, 0)), np.zeros(0)
+    for number in range(ROUNDS):
+        progress("Weighing members", number, ROUNDS + 1)
+        mean, root = proposals[-1]
+        new = mean[:, None] + root @ even_draws((size, count), random)
+        driver = stage.driver(prior.members(new), start, tracked=False)
+        draws, likelihood = np.hstack([draws, new]), np.append(likelihood, stage.advance(driver, 0, stage.days))
+        densities = np.array([_log_density(draws, *proposal) for proposal in proposals])
+        logarithms = likelihood + densities[0] - np.logaddexp.reduce(densities)
+        weights, power = tempered(logarithms, ENOUGH * count)
+        if power == 1:
+            break
+        covariance = WIDENING * np.atleast_2d(np.cov(draws, aweights=weights)) + 1e-6 * np.eye(size)
+        proposals.append((draws @ weights, np.linalg.cholesky(covariance)))
+    progress("Weighing members", ROUNDS, ROUNDS + 1)
+    chosen, track = draws[:, resampled(weights, count, random)], Track()
+    driver = stage.driver(prior.members(chosen), start)
+    stage.advance(driver, 0, stage.days, track)
+    return Posterior(track, driver.state(), chosen, effective_size(normalised(logarithms)), number + 1, int(power < 1))
+
+
+def _log_density(draws: np.ndarray, mean: np.ndarray, root: np.ndarray) -> np.ndarray:
+    return -0.5 * (np.linalg.solve(root, draws - mean[:, None]) ** 2).sum(axis=0) - np.log(np.diag(root)).sum()
