@@ -21,29 +21,50 @@ from hydrosnow.forcing.bias_correction import correct
 from hydrosnow.forcing.climate_models import ClimateRun, Place, read_run
 from hydrosnow.io.netcdf import open_netcdf, read_times
 from hydrosnow.notes import Notes
+from hydrosnow.workflows.glacier_records import load_records
 
 HERE = Path(__file__).parent
 CANADA = {"Vancouver": (49.1, -123.1), "Kugluktuk": (67.8, -115.1)}
 NORWAY = ("MOSS", "GEIRANGER", "BARKESTAD")
+HALVES = {
+    "2007–13": (date(2006, 10, 1), date(2013, 9, 30)),
+    "2014–20": (date(2013, 10, 1), date(2020, 9, 30)),
+    "none": None,
+}
 WET = 1.0  # mm a day
 QUANTILES = np.arange(1, 100) / 100
 
 
 def glaciers(arguments):
+    """Flow is always fitted on 1983–2000, and the area never."""
     basin = hydrosnow.load(HERE / "climate" / "gletsch.yaml")
-    print("| Seed | Area in 2010, km² | Balance 2007–20: bias, mm | Correlation | Validation NSE |\n|" + "---|" * 5)
-    for seed in range(arguments.seeds):
-        settings = basin.config.calibration.model_copy(update={"seed": seed})
-        seeded = replace(basin, config=basin.config.model_copy(update={"calibration": settings}))
-        results = hydrosnow.calibrate(seeded, threads=arguments.threads)
+    head = "| Balance fitted on | Area in 2010, km² | Other years' balance: bias, mm | Correlation | Validation NSE |"
+    print(head + "\n|" + "---|" * 5)
+    for label, period in HALVES.items():
+        records = basin.config.glacier_observations.model_copy(update={"period": period})
+        targets = {"flow": 1.0, "mass_balance": 1.0} if period else None
+        changed = {"calibration": basin.config.calibration.model_copy(update={"targets": targets})}
+        config = basin.config.model_copy(update=changed | {"glacier_observations": records})
+        results = hydrosnow.calibrate(replace(basin, config=config), threads=arguments.threads)
         balance = results.summary["records"]["glacier mass balance"]["scores"]["validation"]
         area = results["glacier_area"].sel(year_end="2010-09-30").item()
         flow = results.summary["scores"]["Gletsch"]["validation"]["nse"]
-        print(
-            f"| {seed} | {area:.1f} | {balance['bias']:+.0f} | {balance['correlation']:.2f} | {flow:.3f} |", flush=True
-        )
-        if arguments.out and not seed:
-            results.save(arguments.out / "gletsch")
+        cells = [label, f"{area:.1f}", f"{balance['bias']:+.0f}", f"{balance['correlation']:.2f}", f"{flow:.3f}"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+        if arguments.out:
+            results.save(arguments.out / f"gletsch {label}")
+    print(f"\nBest correlation of a regression on the weather, fitted to all 14 balances: {ceiling(basin):.2f}")
+
+
+def ceiling(basin):
+    """How much of the measured balance the forcing holds: winter and summer precipitation, and summer temperature."""
+    record = load_records(basin, Notes())[0]
+    rain, air = (basin.forcing.fields[name].values[:, 0] for name in ("precipitation", "temperature"))
+    month = basin.timeline.stamps.month
+    wet_summer, summer = np.isin(month, range(5, 10)), np.isin(month, range(6, 10))
+    daily = np.column_stack([rain * ~wet_summer, rain * wet_summer, air * summer])
+    terms = [[1, *daily[first : last + 1].sum(axis=0)] for first, last in zip(record.first, record.last, strict=True)]
+    return np.corrcoef(terms @ np.linalg.lstsq(terms, record.measured)[0], record.measured)[0, 1]
 
 
 def series(file, variables, place=(0.0, 0.0)):
@@ -159,7 +180,6 @@ def main():
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--out", type=Path, help="keep the results here")
     parser.add_argument("--parameters", type=Path, help="the Aconcagua's, in place of calibrating it")
-    parser.add_argument("--seeds", type=int, default=1, help="calibrate Gletsch this many times")
     parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
     os.environ.setdefault("HYDROSNOW_DATA", str(HERE.parents[1] / "shared" / "data"))

@@ -22,7 +22,6 @@ gauges:
 model:
   glaciers: {date: 1973}
 
-# Both lie after the calibration years, so they are scored and never fitted.
 glacier_observations:
   mass_balance: $HYDROSNOW_DATA/basins/gletsch/glaciers/massbalance_fixdate.csv
   area: {2010: 16.4}

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hydrosnow.config.base import Day, Section
+from hydrosnow.config.base import Day, Period, Section
 from hydrosnow.config.tables import SeriesConfig
 
 
@@ -39,6 +39,7 @@ class GlacierObservations(Section):
 
     mass_balance: Annotated[SeriesConfig, BeforeValidator(_file_alone)] | None = None  # a row for each year
     area: dict[When, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)  # km², by date
+    period: Period | None = None  # in which they are fitted, if not calibration.period; the rest are then scored
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:

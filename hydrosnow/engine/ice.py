@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosnow.basin.glaciers import Glaciers
-from hydrosnow.engine.ice_kernels import OUTCOMES, lay_ice, plan_cargo, turn_year
+from hydrosnow.engine.ice_kernels import AREA, BALANCE, OUTCOMES, OVERDRAFT, VOLUME, lay_ice, plan_cargo, turn_year
 from hydrosnow.engine.simulation import Simulation
 from hydrosnow.errors import InputError
-
-GONE = 1e-6  # km² below which there is no glacier to speak of
 
 
 @dataclass(frozen=True)
@@ -33,15 +31,15 @@ class Ice:
         self.years: list[GlacierYear] = []
         self.residual = 0.0  # mm over the basin that the handovers failed to conserve, in all
         self._basin_area = layout.area
-        self._lanes = np.ascontiguousarray(lanes.index[[glaciers.ice, glaciers.ground], 0].T)
+        pair_lanes = np.ascontiguousarray(lanes.index[[glaciers.ice, glaciers.ground], 0].T)
         self._areas = np.ascontiguousarray(layout.units.area[[glaciers.ice, glaciers.ground]].T)
         top = glaciers.ice[glaciers.pair[glaciers.first[:-1]]]
-        coefficient, self._exponent = (
+        coefficient, exponent = (
             np.broadcast_to(land.members.by_unit(name, layout), lanes.shape)[top]
             for name in ("scaling_coefficient", "scaling_exponent")
         )
-        self.first_volume = glaciers.volumes(coefficient, self._exponent)
-        self._scaled = np.isnan(glaciers.volume)
+        self.first_volume = glaciers.volumes(coefficient, exponent)
+        scaled = np.isnan(glaciers.volume)
         self._state = {
             "glacier_volume": np.ones((len(top), members)),  # as a share of the first
             "glacier_pieces": np.repeat(glaciers.table[:, -1:], members, axis=1),  # km²
@@ -49,9 +47,12 @@ class Ice:
             "glacier_opening": np.zeros((len(glaciers.ice), members)),  # mm of snow and ice when the year began
             "glacier_year_open": np.zeros((1, members)),
         }
-        self._weights = np.array(land.collector.shares["weight"], order="C")
-        self._cargo = plan_cargo(lanes, land.model)
-        self._rows = lanes.rows_of(("swe", "ice", "extent"))
+        state, shares = self._state, land.collector.shares
+        self._land = (lanes.rows, pair_lanes, lanes.rows_of(("swe", "ice", "extent")))
+        self._shapes = (glaciers.first, glaciers.pair, glaciers.table, glaciers.room, scaled, glaciers.moves)
+        self._sizes = (self.first_volume, exponent, state["glacier_volume"], state["glacier_pieces"])
+        self._extent = (self._areas, state["glacier_units"], state["glacier_opening"])
+        self._handover = (plan_cargo(lanes, land.model), shares, np.array(shares["weight"], order="C"))
 
     def state(self) -> dict[str, np.ndarray]:
         """Copies, with members on the last axis."""
@@ -66,33 +67,20 @@ class Ice:
         for name, values in self._state.items():
             values[...] = state[name]
         if self.glaciers.moves:
-            self._lay(self._state["glacier_units"].copy())
+            lay_ice(self._land, self._extent, self._state["glacier_units"].copy(), self._handover)
         elif (self._state["glacier_units"] != self._areas[:, :1]).any():
             mend = "Resume with the model.glaciers that it was saved with."
             raise InputError("the state's glaciers have moved, but this run's are fixed.", mend)
 
     def turn_year(self, held: bool = False) -> GlacierYear | None:
         """Close the year, if it was run whole; renew the extent, unless it is `held`; and open the next."""
-        glaciers, state, whole = self.glaciers, self._state, self._state["glacier_year_open"][0] > 0
-        found, target = np.zeros((OUTCOMES, len(self.land.members))), np.zeros_like(state["glacier_units"])
-        turn_year(
-            (self.land.lanes.rows, self._lanes, self._rows),
-            (glaciers.first, glaciers.pair, glaciers.table, glaciers.room, self._scaled),
-            (self.first_volume, self._exponent, state["glacier_volume"], state["glacier_pieces"]),
-            state["glacier_opening"],
-            whole & (not held),
-            glaciers.moves,
-            target,
-            found,
-        )
-        if glaciers.moves:
-            self._lay(target)
-        state["glacier_year_open"][...] = 1.0
-        if not whole.any():
+        opened = self._state["glacier_year_open"][0]
+        whole, found = opened.any(), np.zeros((OUTCOMES, len(opened)))
+        lost = turn_year(self._land, self._shapes, self._sizes, self._extent, self._handover, opened, held, found)
+        self.residual += lost / self._basin_area
+        if not whole:
             return None
-        before, gain, area, volume, overdraft = found
-        balance = gain / np.where(whole & (before > GONE), before, np.nan)
-        self.years.append(GlacierYear(self.land.step, area * (area > GONE), volume * (area > GONE), balance, overdraft))
+        self.years.append(GlacierYear(self.land.step, found[AREA], found[VOLUME], found[BALANCE], found[OVERDRAFT]))
         return self.years[-1]
 
     def over_given_land(self, values: np.ndarray) -> None:
@@ -104,14 +92,3 @@ class Ice:
         difference = values[..., ground, :] - values[..., ice, :]
         values[..., ice, :] += np.maximum(-change, 0) / self._areas[:, :1] * difference
         values[..., ground, :] -= np.maximum(change, 0) / self._areas[:, 1:] * difference
-
-    def _lay(self, target: np.ndarray) -> None:
-        lost = lay_ice(
-            (self.land.lanes.rows, self._lanes, self._rows),
-            (self._areas, self._state["glacier_units"], self._state["glacier_opening"]),
-            target,
-            self._cargo,
-            self.land.collector.shares,
-            self._weights,
-        )
-        self.residual += lost / self._basin_area

@@ -14,7 +14,8 @@ from hydrosnow.physics.glacier_geometry import CUBIC_KILOMETRES, reshape
 from hydrosnow.physics.lanes import LANES
 
 SWE, ICE, EXTENT = range(3)  # among the named rows
-BEFORE, GAIN, AREA, VOLUME, OVERDRAFT, OUTCOMES = range(6)
+AREA, VOLUME, BALANCE, OVERDRAFT, BEFORE, OUTCOMES = range(6)
+GONE = 1e-6  # km² below which there is no glacier to speak of
 # The columns of the cargo: a row; the rows that it enters on the glacier and on the ground; its ledger's row, or −1;
 # and whether it is water.
 ROW, INTO, LEDGER, WATER = 0, 1, 3, 4
@@ -45,29 +46,53 @@ def _mass(rows: Any, named: Any, lane: int) -> float:
 
 @cached
 def turn_year(
-    land: Any, shapes: Any, sizes: Any, opening: Any, booked: Any, moves: bool, target: Any, found: Any
-) -> None:
-    """Add up each glacier's gain of snow and ice since `opening`, and find the km² of ice in each pair that follow."""
+    land: Any, shapes: Any, sizes: Any, extent: Any, handover: Any, opened: Any, held: bool, found: Any
+) -> float:
+    """Close the year of the members that `opened` one, move their ice, and open the next. Returns as `lay_ice` does.
+
+    It is one call because a calibration makes it for every year of every run.
+    """
+    target = np.zeros_like(extent[1])
+    _add_up(land, shapes, sizes, extent[2], opened, held, target, found)
+    for member in range(len(opened)):
+        known = opened[member] > 0 and found[BEFORE, member] > GONE
+        found[BALANCE, member] = found[BALANCE, member] / found[BEFORE, member] if known else np.nan
+        if found[AREA, member] <= GONE:
+            found[AREA, member] = found[VOLUME, member] = 0.0
+        opened[member] = 1.0
+    return _lay(land, extent, target, handover) if shapes[5] else 0.0
+
+
+@cached
+def lay_ice(land: Any, extent: Any, target: Any, handover: Any) -> float:
+    """Give each pair its `target` km² of ice. Returns the most water (mm km²) that any member gained or lost."""
+    return _lay(land, extent, target, handover)
+
+
+@process
+def _add_up(land: Any, shapes: Any, sizes: Any, opening: Any, opened: Any, held: bool, target: Any, found: Any) -> None:
+    """Each glacier's gain of snow and ice since `opening`, and the km² of ice in each pair that follow from it."""
     rows, lanes, named = land
-    first, pair, table, room, scaled = shapes
+    first, pair, table, room, scaled, moves = shapes
     first_volume, exponent, volume, pieces = sizes
     for member in range(opening.shape[1]):
+        booked = opened[member] > 0 and not held
         for glacier in range(len(first) - 1):
             begin, stop = first[glacier], first[glacier + 1]
             gain = 0.0
             for piece in range(begin, stop):
                 depth = _mass(rows, named, lanes[pair[piece], 0] + member) - opening[pair[piece], member]
                 found[BEFORE, member] += pieces[piece, member]
-                found[GAIN, member] += pieces[piece, member] * depth
+                found[BALANCE, member] += pieces[piece, member] * depth
                 # A glacier that is gone keeps a seed at its top, from which lasting snow can grow it again.
                 seed = SLIVER * table[piece, -1] if piece == begin and volume[glacier, member] == 0 else 0.0
                 gain += max(pieces[piece, member], seed) * depth * CUBIC_KILOMETRES
             whole = first_volume[glacier, member]
-            if booked[member]:
+            if booked:
                 share = volume[glacier, member] + gain / whole
                 found[OVERDRAFT, member] += max(-share, 0.0) * whole
                 volume[glacier, member] = max(share, 0.0)
-            if booked[member] and moves:
+            if booked and moves:
                 size, power = volume[glacier, member], exponent[glacier, member]
                 reshape(pieces[begin:stop, member], table[begin:stop], room[begin:stop], size, power, scaled[glacier])
             found[VOLUME, member] += volume[glacier, member] * whole
@@ -78,9 +103,9 @@ def turn_year(
             opening[number, member] = _mass(rows, named, lanes[number, 0] + member)
 
 
-@cached
-def lay_ice(land: Any, extent: Any, target: Any, cargo: Any, shares: Any, weights: Any) -> float:
-    """Give each pair its `target` km² of ice. Returns the most water (mm km²) that any member gained or lost."""
+@process
+def _lay(land: Any, extent: Any, target: Any, handover: Any) -> float:
+    cargo, shares, weights = handover
     rows, lanes, named = land
     given, areas, opening = extent
     worst = 0.0

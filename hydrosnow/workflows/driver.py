@@ -14,6 +14,7 @@ from hydrosnow.engine.ice import Ice
 from hydrosnow.engine.members import Members
 from hydrosnow.engine.model import WATER_TOLERANCE
 from hydrosnow.engine.simulation import Recording, Simulation, Stretch
+from hydrosnow.engine.spin_up import spin_up
 from hydrosnow.errors import BalanceError, InputError
 from hydrosnow.io.state import State
 from hydrosnow.routing import router
@@ -23,7 +24,7 @@ from hydrosnow.workflows.load import Basin
 
 CUBIC_METRES = 1000.0  # in a mm over a km²
 GROUP = HALF  # members that run together; fixed, so that the number of threads changes nothing
-# Asking for these sums gives the glaciers' area, volume and mass_balance at each year's last step, and NaN elsewhere.
+# Asking for these sums gives the glaciers' area, volume and mass_balance at each year's last step (0 elsewhere).
 GLACIER_YEARS = {"glacier_years": Sums((), np.zeros(0, int), np.zeros(0), 1)}
 
 
@@ -53,6 +54,8 @@ class Driver:
         self.land = Simulation(basin.model, members, requests, first)
         if state is not None:
             self.land.restore(state.land)
+        else:
+            spin_up(self.land)
         self._plan = glacier_plan(basin) if layout.units.glacier.any() else None
         self.ice = None if self._plan is None else Ice(self.land, self._plan.glaciers)
         if self.ice and self._plan:
@@ -122,7 +125,7 @@ class Driver:
         turns = starts[bisect_right(starts, first) : bisect_right(starts, stop)]
         slots = 0 if recording is None else recording.slots.max(initial=-1) + 1
         recorded = {name: np.zeros((slots, *shape)) for name in (recording.fields if recording else ())}
-        yearly = {name: np.full((stop - first, 1, shape[1]), np.nan) for name in (COLUMNS if self._yearly else ())}
+        yearly = {name: np.zeros((stop - first, 1, shape[1])) for name in (COLUMNS if self._yearly else ())}
         parts = []
         for pause in dict.fromkeys([*turns, stop]):
             part, offset = _part(recording, self.step - first, pause - first)

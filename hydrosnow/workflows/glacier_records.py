@@ -44,12 +44,14 @@ class GlacierRecord:
     last: np.ndarray  # the last step of its year
     measured: np.ndarray
     scale: float
+    fitted: np.ndarray | None  # the steps of its own period of calibration, if it has one
 
     @property
     def sums(self) -> Mapping[str, Sums]:
         return GLACIER_YEARS
 
     def target(self, chosen: np.ndarray) -> Target | None:
+        chosen = chosen if self.fitted is None else self.fitted
         used = chosen[self.first] & chosen[self.last]
         if not used.any():
             return None
@@ -78,6 +80,9 @@ class GlacierRecord:
         columns = {f"{self.column} observed": measured, f"{self.column} simulated": simulated}
         table = pd.DataFrame(columns, last_days(timeline, (last + 1).tolist()).rename("time"))
         used = {name: steps[begin] & steps[last] & np.isfinite(simulated) for name, steps in periods.items()}
+        if self.fitted is not None:
+            own = (self.fitted[self.first] & self.fitted[self.last])[inside]
+            used = {"calibration": own & np.isfinite(simulated), "validation": ~own & np.isfinite(simulated)}
         scores = {name: _scores(simulated[rows], measured[rows]) for name, rows in used.items() if rows.any()}
         return {"glacier_observations": table}, scores
 
@@ -102,6 +107,7 @@ def load_records(basin: Basin, notes: Notes) -> list[GlacierRecord]:
         raise InputError("the basin has no glacier.", mend, basin.file, "glacier_observations")
     first, stop = np.array(list(pairwise(glacier_plan(basin).starts)), int).reshape(-1, 2).T
     ends, records = last_days(basin.timeline, stop.tolist()), []
+    fitted = basin.timeline.within(config.period) if config.period else None
     if source := config.mass_balance:
         table = read_table(source.file, source.table_options, notes)
         balances = annual_balances(table, source.column, source.units, first_month(basin.centre[0]), notes)
@@ -111,7 +117,7 @@ def load_records(basin: Basin, notes: Notes) -> list[GlacierRecord]:
             notes.warnings.append(f"{source.file.name} has no mass balance for a year that lies wholly in the run.")
         steps = first[known], stop[known] - 1
         records.append(
-            GlacierRecord(ICE_RECORDS[0], "mass_balance", "mass_balance", *steps, values[known], BALANCE_SCALE)
+            GlacierRecord(ICE_RECORDS[0], "mass_balance", "mass_balance", *steps, values[known], BALANCE_SCALE, fitted)
         )
     if config.area:
         areas: dict[int, list[float]] = {}
@@ -128,7 +134,7 @@ def load_records(basin: Basin, notes: Notes) -> list[GlacierRecord]:
                 notes.warnings.append(f"The glacier area of {day:%Y} is not used: no whole year of the run ends then.")
         last, means = np.array(list(areas), int), np.array([np.mean(same) for same in areas.values()])
         scale = AREA_SCALE * units.area[units.glacier].sum()
-        records.append(GlacierRecord(ICE_RECORDS[1], "glacier_area", "area", last, last, means, scale))
+        records.append(GlacierRecord(ICE_RECORDS[1], "glacier_area", "area", last, last, means, scale, fitted))
     return records
 
 

@@ -193,6 +193,11 @@ def test_a_record_is_fitted_only_on_whole_years_of_the_period(make, observed):
     assert basin.timeline.stamps[balance.steps].strftime("%F").tolist() == ["2004-03-31", "2005-03-31"]
     assert area is None
 
+    own = make(glacier_observations=observed[1] | {"period": ["2008-04-01", "2010-03-31"]})
+    assert own.timeline.stamps[load_records(own, Notes())[0].target(chosen).steps].year.tolist() == [2009, 2010]
+    scores = hydrosnow.run(own).summary["records"]["glacier mass balance"]["scores"]
+    assert (scores["calibration"]["values"], scores["validation"]["values"]) == (2, 10)
+
 
 def test_the_weak_target_prefers_a_moderate_loss(basin):
     target = plausible_balance(basin, np.ones(basin.timeline.count, bool))
