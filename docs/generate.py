@@ -10,8 +10,8 @@ HEAD = """# Parameters and variables
 
 Made by `python docs/generate.py` from the tables in `parameters/` and from `variables.py`.
 
-A value outside the accepted range is refused. [Calibration](calibration.md) fits the parameters whose search range is in bold,
-where they have an effect, and can be told to fit any other.
+A value outside the accepted range is refused. [Calibration](calibration.md) fits the parameters whose search range is
+in bold, where they have an effect, and can be told to fit any other.
 """
 
 

@@ -45,7 +45,7 @@ class CalibrationConfig(Section):
     algorithm: Annotated[Literal["dds", "sceua", "dream"], BeforeValidator(_letters)] = "dds"
     runs: int = Field(10_000, ge=1, le=10_000_000)
     seed: int = Field(0, ge=0, lt=2**31)
-    regularisation: float = Field(0.1, ge=0, le=100)  # the pull towards the middle of the bounds
+    regularisation: float = Field(0.4, ge=0, le=100)  # the pull towards the middle of the bounds
     pareto: bool = False  # also map the trade-off between the kinds of target
     free: Annotated[list[str], Field(min_length=1), BeforeValidator(listed)] | None = None
     bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)

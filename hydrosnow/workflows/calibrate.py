@@ -22,6 +22,8 @@ from hydrosnow.workflows.results import Results, checksum
 from hydrosnow.workflows.run import run
 from hydrosnow.workflows.unit_outputs import UnitOutputs
 
+SETTLING_YEARS = 8  # of spin-up and warm-up together
+
 
 def calibrate(
     basin: Basin,
@@ -38,6 +40,8 @@ def calibrate(
     basin = basin.with_parameters(parameters)
     notes, settings = Notes(), basin.config.calibration
     period = fitted_period(basin, notes)
+    warm_up = (period[0] - basin.timeline.start.date()).days / 365.25
+    basin = replace(basin, values={"spin_up_years": max(round(SETTLING_YEARS - warm_up), 0)} | basin.values)
     plan = stages(basin, free_axes(basin), all_targets(basin, period, notes))
     if settings.pareto:
         kinds_of(plan[-1].targets, basin.file)

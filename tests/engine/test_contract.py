@@ -32,7 +32,7 @@ def basin(write_basin, model):
 
 
 def random_members(basin, random, count):
-    ranges = {name: declared(name).search for name in basin.parameter_names}
+    ranges = {name: declared(name).search for name in basin.parameter_names if name != "spin_up_years"}
     return basin.members({name: random.uniform(low, high, count) for name, (low, high) in ranges.items()})
 
 

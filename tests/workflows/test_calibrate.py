@@ -22,7 +22,8 @@ def twin(write_basin, flow):
 
     def load(flow=flow, keys=None, **settings):
         settings = YEARS | {"runs": 200, "targets": "flow"} | settings
-        return hydrosnow.load(write_basin(days=1460, flow=flow, calibration=settings, **(keys or {})))
+        keys = keys or {"parameters": {"spin_up_years": 0}}
+        return hydrosnow.load(write_basin(days=1460, flow=flow, calibration=settings, **keys))
 
     return load
 

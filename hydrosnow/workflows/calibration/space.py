@@ -68,6 +68,8 @@ def _axis(basin: Basin, key: str, monthly: set[str]) -> Axis:
     basin.check_key(key, basin.file)
     if parameter.name not in basin.parameter_names:
         raise InputError(f"{key} has no effect on this basin and model.", "Leave it out.")
+    if parameter.name == "spin_up_years":
+        raise InputError(f"{key} is a setting, which cannot be fitted.", "Give its value under 'parameters'.")
     if key in monthly:
         raise InputError(
             f"{key} has a value for each month, which cannot be fitted.", "Give it one value, or leave it out."
