@@ -82,9 +82,11 @@ def _scaled(base: np.ndarray, values: np.ndarray, past: np.ndarray) -> np.ndarra
     return np.where((base < TRACE) & (past >= TRACE), base, base * _change(values, past))
 
 
-def _map_deltas(record: np.ndarray, past: np.ndarray, values: np.ndarray, ratio: bool) -> np.ndarray:
+def _map_deltas(
+    record: np.ndarray, past: np.ndarray, values: np.ndarray, ranked: np.ndarray, ratio: bool
+) -> np.ndarray:
     """The record's quantile, changed as the model changes it (Cannon et al. 2015)."""
-    probability = _probability(np.sort(values), values)
+    probability = _probability(np.sort(ranked), ranked)
     base, before = _quantile(record, probability), _quantile(past, probability)
     if not ratio:
         return base + (values - before)
@@ -100,14 +102,16 @@ def _map_in_windows(
     record: np.ndarray, past: np.ndarray, values: np.ndarray, years: np.ndarray, ratio: bool
 ) -> np.ndarray:
     # Ranked with its trend, a warming year would count as a warm one, and get the correction of those on top.
-    trend = np.zeros(len(values)) if ratio else _trend(values, years)
-    values, result = values - trend, np.empty(len(values))
+    trend, result = _trend(values, years), np.empty(len(values))
+    ranked = values - trend
+    if ratio:
+        ranked = np.where(values < TRACE, values - TRACE, values / trend)  # dry days stay below the wet ones
     for first in range(years.min(), years.max() + 1, BLOCK) if len(years) else ():
         start = max(min(first - (WINDOW - BLOCK) // 2, years.max() + 1 - WINDOW), years.min())
         window, block = (years >= start) & (years < start + WINDOW), (years >= first) & (years < first + BLOCK)
         if block.any():
-            result[block] = _map_deltas(record, past, values[window], ratio)[block[window]]
-    return result + trend
+            result[block] = _map_deltas(record, past, values[window], ranked[window], ratio)[block[window]]
+    return result
 
 
 def _trend(values: np.ndarray, years: np.ndarray) -> np.ndarray:

@@ -277,3 +277,13 @@ def test_short_hourly_monthly_and_point_runs(make, tmp_path, keys):
 def test_mistakes_are_told(make, scenarios, projection, cause):
     with pytest.raises(InputError, match=cause):
         project(make(scenarios, days=800, projection=projection))
+
+
+@pytest.mark.realdata
+def test_a_downloaded_model_runs_to_2100(make, data):
+    scenario = {"name": "rcp85", "models": str(data / "climate" / "CanESM2_1950-2100.nc")}
+    results = project(make([scenario], latitude=49.2, longitude=-123.0, projection={"sequences": 1}))
+    changes = results.tables["changes"].set_index(["scenario", "period", "indicator"])["change_median"]
+    assert 4 < changes["rcp85", "2070–2100", "temperature"] < 5.5
+    assert changes["rcp85", "2070–2100", "glacier_area"] < changes["baseline", "2070–2100", "glacier_area"]
+    assert any("CanESM2 r1i1p1 has temperature_max alone" in said for said in results.summary["warnings"])
