@@ -12,7 +12,7 @@ from hydrosnow.basin.layout import Layout
 from hydrosnow.engine.collect import Sums
 from hydrosnow.notes import Notes
 from hydrosnow.satellite.places import Places, weighted_means
-from hydrosnow.satellite.screening import false_snow
+from hydrosnow.satellite.screening import false_snow, perennial_share
 from hydrosnow.satellite.sources import read_source
 from hydrosnow.timeline import Timeline
 from hydrosnow.workflows.driver import Outcome
@@ -24,6 +24,7 @@ LEAST_CLEAR = 0.6  # of a band, for its clear pixels to stand for it
 FEWEST_DAYS = 10  # with a sighting, to fit
 MOST_GROUPS = 96  # of units that the engine sums apart
 OVERPASS = pd.Timedelta(hours=11)  # local time, between Terra's pass and Aqua's
+LEAST_ICE = 0.02  # share of the basin that stays white all summer, to suggest glaciers
 KIND = "snow_cover"
 BESIDE_FLOW = 0.4  # the weight of the cover where the flow has 1, from `benchmarks/satellite.py weights`
 _RECONSTRUCTED = "hydrosnow.workflows.reconstructed_records"
@@ -168,6 +169,12 @@ def cover_record(basin: Basin, notes: Notes) -> CoverRecord | None:
     if not kept.any():
         notes.warnings.append(f"satellite.snow_cover shows nothing from {first} to {last}, so the cover is not scored.")
         return None
+    lasting = perennial_share(observed, seen.days, basin.centre[0]) @ view.area / view.area.sum()
+    if lasting > LEAST_ICE and not layout.units.glacier.any():
+        notes.warnings.append(
+            f"The satellite shows {lasting:.0%} of the basin white all summer, but the basin has no glaciers. If it has "
+            "ice, give its area: otherwise the flow of dry years will be too low, more so if the cover is fitted."
+        )
     return CoverRecord(view, steps[kept], observed[kept])
 
 

@@ -87,3 +87,9 @@ def test_check_names_a_fault_in_the_cover(twin, command):
     table.iloc[1, 2] = 7.5
     code, printed = command("check", twin[0](table).file)
     assert code != 0 and "7.5 is not possible" in " ".join(printed.split())
+
+
+def test_snow_that_outlasts_every_summer_suggests_glaciers(twin):
+    notes = Notes()
+    cover_record(twin[0](twin[1] * 0 + [0, 0, 0.24]), notes)
+    assert "11% of the basin white all summer" in notes.warnings[0]
