@@ -86,7 +86,7 @@ def test_a_forest_keeps_snow_and_sunlight_from_the_ground(load):
 
 def test_summer_leaves_follow_the_hemisphere(load):
     south, north = (
-        lanes_of(load({"latitude": latitude}, cover="grassland"))["leaf_area"][:, 0, 0] for latitude in (-33, 46)
+        lanes_of(load({"latitude": latitude}, cover="grassland"))["monthly_area"][:, 0, 0] for latitude in (-33, 46)
     )
     assert south.argmax() == 0 and north.argmax() == 6 and south.max() == pytest.approx(2.32)
 
@@ -94,8 +94,8 @@ def test_summer_leaves_follow_the_hemisphere(load):
 def test_measured_leaves_replace_the_classes_where_they_were_seen(load):
     basin, measured = load({"bands": LOWLAND}, cover="barren"), np.array([[2.0, np.nan]] * 12)
     lanes = lanes_of(replace(basin, layout=with_leaf_area(basin.layout, measured)))
-    assert lanes["leaf_area"][0, :, 0].tolist() == [2, lanes_of(basin)["leaf_area"][0, 1, 0]]
-    np.testing.assert_allclose(lanes["leaf_cover"][0, :, 0], [1 - np.exp(-1), 0.01])
+    assert lanes["monthly_area"][0, :, 0].tolist() == [2, lanes_of(basin)["monthly_area"][0, 1, 0]]
+    np.testing.assert_allclose(lanes["monthly_cover"][0, :, 0], [1 - np.exp(-1), 0.01])
 
 
 def test_the_users_table_changes_a_class_and_adds_one(load, tmp_path):
@@ -105,7 +105,7 @@ def test_the_users_table_changes_a_class_and_adds_one(load, tmp_path):
         f"{header}\ngrassland;;;;5,5;;;;;;;;\nvega;0;1;4;;0,2;0,05;0,2;50;2;100;0,2;1\n"
     )
     basin = load({"bands": LOWLAND}, vegetation=str(tmp_path / "plants.csv"), cover={"grassland": 0.6, "vega": 0.4})
-    assert lanes_of(basin)["leaf_area"][[0, 6]][:, [0, 2], 0].tolist() == [[2.32, 4], [5.5, 4]]
+    assert lanes_of(basin)["monthly_area"][[0, 6]][:, [0, 2], 0].tolist() == [[2.32, 4], [5.5, 4]]
     assert tmp_path / "plants.csv" in basin.notes().files
 
 

@@ -21,7 +21,7 @@ ENERGY_OUTPUTS = names(
 )
 CONSTANTS = names(
     """
-    leaf_area:12 leaf_cover:12 leaf_conductance:12 leaf_exchange:12 leaf_shade:12 land_albedo:12
+    monthly_area:12 monthly_cover:12 monthly_conductance:12 monthly_exchange:12 monthly_shade:12 monthly_albedo:12
     leaf_overstory leaf_resistance leaf_architecture leaf_per_light root_share:3 soil_exchange bottom_step_flow
     soil_pores:3 soil_residual:3 soil_wilting:3 soil_per_range:3 soil_step_conductivity:2 soil_exponent:2
     soil_porosity soil_conduction_range:2
@@ -29,6 +29,7 @@ CONSTANTS = names(
 )
 WORKING = names(
     f"""
+    leaf_area leaf_cover leaf_conductance leaf_exchange leaf_shade land_albedo
     land_slope land_deficit land_air_heat land_psychrometric land_depth_per_watt land_radiation land_available
     land_losses leaf_air soil_air leaf_demand leaf_halving soil_demand leaf_exposed leaf_dry leaf_sublimation
     soil_seepage soil_scratch soil_conduction soil_grip soil_anchor land_heat_grip net_land_energy
@@ -56,6 +57,7 @@ def needs(setting: Setting, notes: Notes) -> Needs:
     grass, height = np.array(combination.GRASS_ROUGHNESS), max(forcing.temperature_height, 0.5)
     switches = {
         "full_energy": options.full_energy,
+        "land_month": -1,
         "grass_exchange": float(_exchange(grass, np.array(combination.GRASS_DISPLACEMENT), setting)),
         "land_air_height": height,
         "land_wind_share": float(np.log(height / grass) / np.log(max(forcing.wind_height, 0.5) / grass)),
@@ -99,12 +101,12 @@ def _prepare_plants(lanes: Lanes, parameter: Parameter, land: Properties, settin
     cover = np.minimum(land["plant_cover"] * factor, 1.0) * (leaf_area > 0)
     density = leaf_area / np.maximum(cover, 1e-9)  # leaf area where there are plants
     resistance, overstory = land["stomatal_resistance"][0] * parameter("stomatal_factor"), land["overstory"][0] >= 0.5
-    lanes["leaf_area"], lanes["leaf_cover"], lanes["land_albedo"] = leaf_area, cover, land["albedo"]
-    lanes["leaf_conductance"], lanes["leaf_resistance"] = density / resistance, resistance
-    lanes["leaf_overstory"], lanes["leaf_shade"] = overstory, overstory * cover * -np.expm1(-EXTINCTION * density)
+    lanes["monthly_area"], lanes["monthly_cover"], lanes["monthly_albedo"] = leaf_area, cover, land["albedo"]
+    lanes["monthly_conductance"], lanes["leaf_resistance"] = density / resistance, resistance
+    lanes["leaf_overstory"], lanes["monthly_shade"] = overstory, overstory * cover * -np.expm1(-EXTINCTION * density)
     lanes["leaf_architecture"] = land["architectural_resistance"][0]
     lanes["leaf_per_light"] = 1 / np.maximum(land["light_limit"][0], 1e-3)
-    lanes["leaf_exchange"] = _exchange(land["roughness"], land["displacement"], setting)
+    lanes["monthly_exchange"] = _exchange(land["roughness"], land["displacement"], setting)
     lanes["soil_exchange"] = _exchange(np.zeros(1), np.zeros(1), setting)
 
 

@@ -12,17 +12,32 @@ from hydrosnow.physics.lanes import LANES, TINY, Block, Now
 
 
 @process
+def turn_month(block: Block, now: Now) -> None:
+    """Take the month's vegetation out of its tables: a lane loop that indexed them would stay scalar."""
+    month = now.month
+    if block.land_month == month:
+        return
+    block.land_month = month
+    for i in range(LANES):
+        block.leaf_area[i], block.leaf_cover[i] = block.monthly_area[month, i], block.monthly_cover[month, i]
+        block.leaf_shade[i], block.land_albedo[i] = block.monthly_shade[month, i], block.monthly_albedo[month, i]
+        block.leaf_conductance[i] = block.monthly_conductance[month, i]
+        block.leaf_exchange[i] = block.monthly_exchange[month, i]
+
+
+@process
 def above_snow(block: Block, now: Now) -> None:
     """All evaporation, from the stores and the snow cover that the step begins with."""
+    turn_month(block, now)
     read_air(block, now)
     if not (block.has_ground or block.full_energy):
         return
     if block.full_energy:
         open_balance(block, now)
-    find_demand(block, now)
+    find_demand(block)
     intercept(block, now)
-    transpire(block, now)
-    evaporate_soil(block, now)
+    transpire(block)
+    evaporate_soil(block)
     if block.full_energy:
         close_balance(block, now)
 
@@ -31,8 +46,8 @@ def above_snow(block: Block, now: Now) -> None:
 def below_snow(block: Block, now: Now) -> None:
     """Take the water that reaches the ground through the layers, and add to evaporation and runoff."""
     infiltrate(block)
-    drain_layer(block, block.top_water, 0)
-    drain_layer(block, block.middle_water, 1)
+    drain_layer(block, 0)
+    drain_layer(block, 1)
     drain_bottom(block)
     back_up(block)
     for i in range(LANES):

@@ -13,7 +13,7 @@ DAY = 86_400.0
 @process
 def read_air(block: Block, now: Now) -> None:
     """The air's terms, the tile's net radiation at the air's temperature (eq. 2.37), and the reference evaporation."""
-    month, seconds, over_grass = now.month, now.days * DAY, block.grass_exchange
+    seconds, over_grass = now.days * DAY, block.grass_exchange
     for i in range(LANES):
         temperature = block.temperature[i]
         saturation, latent = air.saturation_over_water(temperature), combination.latent_heat(temperature)
@@ -25,9 +25,9 @@ def read_air(block: Block, now: Now) -> None:
     for i in range(LANES):
         wind = max(block.wind_speed[i], CALM)
         longwave = EMISSIVITY * (block.longwave[i] - air.black_body(block.temperature[i]))
-        block.land_radiation[i] = (1 - block.land_albedo[month, i]) * block.shortwave[i] + longwave
+        block.land_radiation[i] = (1 - block.land_albedo[i]) * block.shortwave[i] + longwave
         block.land_available[i], block.land_losses[i] = block.land_radiation[i], 0.0
-        block.leaf_air[i], block.soil_air[i] = wind * block.leaf_exchange[month, i], wind * block.soil_exchange[i]
+        block.leaf_air[i], block.soil_air[i] = wind * block.leaf_exchange[i], wind * block.soil_exchange[i]
 
         slope, grass = block.land_slope[i], wind * over_grass
         available = (1 - combination.REFERENCE_ALBEDO) * block.shortwave[i] + longwave
@@ -38,7 +38,7 @@ def read_air(block: Block, now: Now) -> None:
 
 
 @process
-def find_demand(block: Block, now: Now) -> None:
+def find_demand(block: Block) -> None:
     """For each m² of wet leaves (eq. 2.4) and of saturated soil; and the resistance that would halve the first."""
     for i in range(LANES):
         slope, psychrometric, available = block.land_slope[i], block.land_psychrometric[i], block.land_available[i]

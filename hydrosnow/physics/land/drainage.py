@@ -1,7 +1,5 @@
 """Drainage by gravity, Q = Ks ((W − Wr) / (Wmax − Wr))^n (Brooks and Corey 1964; eq. 2.27). Water is in mm."""
 
-from typing import Any
-
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import clip, power
 from hydrosnow.physics.lanes import LANES, TINY, Block
@@ -29,19 +27,23 @@ def drainage(water: float, inflow: float, capacity: float, conductivity: float, 
 
 
 @process
-def drain_layer(block: Block, water: Any, layer: int) -> None:
-    """Let `soil_seepage` into a layer, and put what leaves it there."""
+def drain_layer(block: Block, layer: int) -> None:
+    """Let `soil_seepage` into the top or the middle layer, and put what leaves it there."""
     for i in range(LANES):
+        water = block.middle_water[i] if layer else block.top_water[i]
         residual, inflow = block.soil_residual[layer, i], block.soil_seepage[i]
-        lacking = max(residual - water[i], 0.0)
+        lacking = max(residual - water, 0.0)
         outflow = drainage(
-            max(water[i] - residual, 0.0),
+            max(water - residual, 0.0),
             max(inflow - lacking, 0.0),
             block.soil_pores[layer, i] - residual,
             block.soil_step_conductivity[layer, i],
             block.soil_exponent[layer, i],
         )
-        water[i] += inflow - outflow
+        if layer:
+            block.middle_water[i] += inflow - outflow
+        else:
+            block.top_water[i] += inflow - outflow
         block.soil_seepage[i] = outflow
 
 

@@ -2,7 +2,7 @@
 
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import clip, power
-from hydrosnow.physics.lanes import LANES, TINY, Block, Now
+from hydrosnow.physics.lanes import LANES, TINY, Block
 
 
 @process
@@ -32,14 +32,13 @@ def evaporating_share(water: float, capacity: float, shape: float) -> float:
 
 
 @process
-def evaporate_soil(block: Block, now: Now) -> None:
+def evaporate_soil(block: Block) -> None:
     """From the top layer, between the plants and off the snow."""
-    month = now.month
     for i in range(LANES):
         residual = block.soil_residual[0, i]
         water = max(block.top_water[i] - residual, 0.0)
         share = evaporating_share(water, block.soil_pores[0, i] - residual, block.infiltration_shape[i])
-        bare = (1 - block.leaf_cover[month, i]) * (1 - block.land_buried[i])
+        bare = (1 - block.leaf_cover[i]) * (1 - block.land_buried[i])
         block.soil_evaporation[i] = min(bare * share * block.soil_demand[i], water)
         block.top_water[i] -= block.soil_evaporation[i]
 

@@ -28,10 +28,10 @@ def wet_share(stored: float, capacity: float) -> float:
 @process
 def _hold_snow(block: Block, now: Now) -> None:
     """Crowns catch snow, which sublimates, melts by the heat that reaches it at 0 °C, or falls off."""
-    month, seconds = now.month, now.days * DAY
+    seconds = now.days * DAY
     for i in range(LANES):
         temperature, before = block.temperature[i], block.leaf_snow[i]
-        crowns, leaf_area = block.leaf_cover[month, i], block.leaf_area[month, i] * block.leaf_overstory[i]
+        crowns, leaf_area = block.leaf_cover[i], block.leaf_area[i] * block.leaf_overstory[i]
         room = max(snow_capacity(temperature, leaf_area) - before, 0.0)
         held = before + min(SNOW_CATCH * crowns * block.snowfall[i], room)
         white = wet_share(held, snow_capacity(0.0, leaf_area))
@@ -51,11 +51,10 @@ def _hold_snow(block: Block, now: Now) -> None:
 
 
 @process
-def _hold_rain(block: Block, now: Now) -> None:
+def _hold_rain(block: Block) -> None:
     """Eqs. 2.2 to 2.4, 2.17 and 2.18. The step's rain may evaporate before any drips, as it does at short steps."""
-    month = now.month
     for i in range(LANES):
-        exposed, capacity = block.leaf_exposed[i], block.leaf_capacity[i] * block.leaf_area[month, i]
+        exposed, capacity = block.leaf_exposed[i], block.leaf_capacity[i] * block.leaf_area[i]
         caught = exposed * max(block.precipitation[i] - block.snowfall[i], 0.0) if capacity > 0 else 0.0
         held, demand = block.leaf_rain[i] + caught, exposed * block.leaf_dry[i] * block.leaf_demand[i]
         evaporation = min(demand * wet_share(held, capacity), held)
@@ -70,16 +69,16 @@ def _hold_rain(block: Block, now: Now) -> None:
 @process
 def intercept(block: Block, now: Now) -> None:
     """Withhold rain and snow from the ground, and leave in `leaf_dry` the share of the leaves' time to transpire."""
-    month, snowy, rainy = now.month, 0, 0
+    snowy, rainy = 0, 0
     for i in range(LANES):
         standing = max(block.leaf_overstory[i], 1 - block.land_buried[i])  # snow buries all but trees
-        block.leaf_exposed[i], block.leaf_dry[i] = block.leaf_cover[month, i] * standing, 1.0
+        block.leaf_exposed[i], block.leaf_dry[i] = block.leaf_cover[i] * standing, 1.0
         block.intercepted_snow[i] = block.intercepted_rain[i] = 0.0
         block.leaf_sublimation[i] = block.canopy_evaporation[i] = 0.0
-        block.canopy_shade[i] = block.canopy_closure[i] = block.canopy_shelter[i] = block.leaf_shade[month, i]
+        block.canopy_shade[i] = block.canopy_closure[i] = block.canopy_shelter[i] = block.leaf_shade[i]
         snowy += block.leaf_snow[i] + block.leaf_overstory[i] * block.snowfall[i] > 0
         rainy += block.leaf_rain[i] + (block.precipitation[i] - block.snowfall[i]) > 0
     if snowy:
         _hold_snow(block, now)
     if rainy:
-        _hold_rain(block, now)
+        _hold_rain(block)

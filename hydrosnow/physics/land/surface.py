@@ -44,9 +44,9 @@ def close_balance(block: Block, now: Now) -> None:
 
     The emission that is booked is the last step's tangent, so the fluxes add up whatever error is left.
     """
-    month, seconds = now.month, now.days * DAY
+    seconds = now.days * DAY
     for i in range(LANES):
-        cover, free = block.leaf_cover[month, i], 1 - block.land_buried[i]
+        cover, free = block.leaf_cover[i], 1 - block.land_buried[i]
         leaves = (block.transpiration[i] + block.canopy_evaporation[i]) * cover / (block.leaf_exposed[i] + TINY)
         block.land_latent_heat[i] = (leaves + block.soil_evaporation[i] / (free + TINY)) / block.land_depth_per_watt[i]
         block.land_heat_grip[i] = block.land_air_heat[i] * (cover * block.leaf_air[i] + (1 - cover) * block.soil_air[i])

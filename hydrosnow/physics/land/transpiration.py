@@ -2,7 +2,7 @@
 
 from hydrosnow.physics.compile import process
 from hydrosnow.physics.fastmath import clip
-from hydrosnow.physics.lanes import LANES, TINY, Block, Now
+from hydrosnow.physics.lanes import LANES, TINY, Block
 
 SHUT = 5000.0  # s/m, the resistance of leaves in the dark
 CLOSING_DEFICIT = 4000.0  # Pa
@@ -26,9 +26,8 @@ def weather_factor(temperature: float, deficit: float, light: float, least_resis
 
 
 @process
-def transpire(block: Block, now: Now) -> None:
+def transpire(block: Block) -> None:
     """Eqs. 2.13 to 2.16 and 2.19. A moist layer with half of the roots supplies the whole plant."""
-    month = now.month
     for i in range(LANES):
         top = block.root_share[0, i] * moisture_factor(
             block.top_water[i], block.soil_wilting[0, i], block.soil_per_range[0, i]
@@ -42,9 +41,9 @@ def transpire(block: Block, now: Now) -> None:
         total = top + middle + bottom
         moisture = min(max(total, 2 * max(top, max(middle, bottom))), 1.0)
 
-        light = (1 - block.land_albedo[month, i]) * block.shortwave[i] * block.leaf_per_light[i]
+        light = (1 - block.land_albedo[i]) * block.shortwave[i] * block.leaf_per_light[i]
         weather = weather_factor(block.temperature[i], block.land_deficit[i], light, block.leaf_resistance[i])
-        opening = block.leaf_conductance[month, i] * moisture * weather * block.leaf_halving[i]
+        opening = block.leaf_conductance[i] * moisture * weather * block.leaf_halving[i]
         demand = block.leaf_exposed[i] * block.leaf_dry[i] * block.leaf_demand[i]
         uptake = demand * opening / ((1 + opening) * (total + TINY))
 

@@ -76,8 +76,10 @@ def plants(lane, **values):
         "top_water": 80, "middle_water": 80, "bottom_water": 80,
     }  # fmt: skip
     block = lane(**usual | values)
-    for process in (demand.read_air, demand.find_demand, interception.intercept, transpiration.transpire):
-        process(block, DAY)
+    demand.read_air(block, DAY)
+    demand.find_demand(block)
+    interception.intercept(block, DAY)
+    transpiration.transpire(block)
     return block
 
 

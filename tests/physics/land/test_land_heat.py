@@ -51,7 +51,7 @@ def test_the_surface_temperature_is_the_root_of_the_whole_balance(lane, water, t
         land_albedo=0.2, soil_exchange=0.003, leaf_exchange=0.005, grass_exchange=0.005, infiltration_shape=0.2,
         soil_pores=[40, 200, 400], top_water=water, soil_porosity=0.4, soil_conduction_range=[1, 1],
         soil_heat_capacity=2e6, soil_layer_temperature=12, soil_deep_temperature=12,
-        full_energy=1, has_ground=1, land_air_height=2.0, land_wind_share=1.0,
+        full_energy=1, land_month=0, has_ground=1, land_air_height=2.0, land_wind_share=1.0,
     )  # fmt: skip
     column.above_snow(block, SimpleNamespace(month=0, days=1 / 24))
     heat = air.AIR_HEAT * air.air_density(20.0, 80_000.0) * 0.009
