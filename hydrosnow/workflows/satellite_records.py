@@ -172,7 +172,7 @@ def cover_record(basin: Basin, notes: Notes) -> CoverRecord | None:
     lasting = perennial_share(observed, seen.days, basin.centre[0]) @ view.area / view.area.sum()
     if lasting > LEAST_ICE and not layout.units.glacier.any():
         notes.warnings.append(
-            f"The satellite shows {lasting:.0%} of the basin white all summer, but the basin has no glaciers. If it has "
+            f"The satellite shows {lasting:.0%} of the basin white all summer, but it has no glaciers. If there is "
             "ice, give its area: otherwise the flow of dry years will be too low, more so if the cover is fitted."
         )
     return CoverRecord(view, steps[kept], observed[kept])
