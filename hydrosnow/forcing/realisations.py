@@ -92,13 +92,18 @@ class WeatherRecord:
     def sequence(
         self, days: pd.DatetimeIndex, years: np.ndarray, first_month: int, random: np.random.Generator
     ) -> np.ndarray:
-        """The record where it reaches, and elsewhere its hydrological `years`, each once in a shuffled round."""
+        """The record where it reaches, and elsewhere its hydrological `years`, each once in a shuffled round.
+
+        The rounds are counted back from the last whole year, as the horizons are, so that no horizon is wet by chance.
+        """
         late = (days.month < first_month).astype(int)
         own = days.year.to_numpy() - late
         measured = self.days.get_indexer(days)
         lacking, number = np.unique(own[measured < 0], return_inverse=True)
         if len(lacking):
             order = np.concatenate([random.permutation(years) for _ in range(len(lacking) // len(years) + 1)])
+            whole = len(lacking) - ((days[-1] + DAY).month != first_month or (days[-1] + DAY).day != 1)
+            number = (number - whole) % len(order)
             measured[measured < 0] = self.same_days(days[measured < 0], order[number] + late[measured < 0])
         return measured
 

@@ -106,7 +106,7 @@ def test_a_ramp_runs_on_shuffled_years_that_the_baseline_shares(make):
     warming = ramp["temperature"] - baseline["temperature"]
     assert warming[["2005-01-01", "2036-07-01"]].to_numpy() == pytest.approx([0, 3], abs=1e-3)
     totals = results.dataset["precipitation"].isel(member=[0, 1])
-    assert totals.sel(year=slice(2012, 2021)).mean("year").values == pytest.approx(
+    assert totals.sel(year=slice(2050, 2059)).mean("year").values == pytest.approx(
         totals.sel(year=slice(2002, 2011)).mean().item(), rel=2e-3
     )
     assert not np.allclose(*totals.sel(year=slice(2012, None)))
