@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hydrosnow.engine.model import WATER_TOLERANCE
@@ -58,7 +57,7 @@ def reconstruct(
     notes.warnings.extend(_cautions(basin, rebuilt, facts))
 
     described = summary.describe("reconstruct", basin, Timeline(days[0], DAY, len(days)))
-    values = {key: value for key, value in basin.values.items() if key.partition("@")[0] in pack.model.parameters}
+    values = {key: value for key, value in pack.basin.values.items() if key.partition("@")[0] in pack.model.parameters}
     described |= {"periods": {"run": described["periods"]["run"]}, "parameters": values}
     described |= {"model": {key: facts[key] for key in ("melt", "case")}}
     described |= {"reconstruction": facts, "headlines": _headlines(facts)}
@@ -98,7 +97,11 @@ def _cover(basin: Basin, year: int, notes: Notes) -> Cover:
 def _cautions(basin: Basin, season: Season, facts: dict[str, Any]) -> Iterator[str]:
     left, last, budget = facts["cover_left"], season.days[-1], facts["budget_mm"]
     if left > NOTABLE_COVER and season.cut_short:
-        ended = "forcing ends" if last >= pd.Timestamp(basin.timeline.beginnings[-1]).normalize() else "images end"
+        ended = (
+            "forcing ends"
+            if last >= pd.Timestamp(basin.timeline.beginnings[-1]).normalize()
+            else "images end, or break off,"
+        )
         yield (
             f"The {ended} on {last:%Y-%m-%d}, when snow still covers {left:.0%} of the basin. What melted later is "
             "not counted, so the SWE is too low."

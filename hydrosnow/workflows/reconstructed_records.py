@@ -115,7 +115,8 @@ def reconstructed_record(
         f"reconstructed_swe: from the cover of {len(years)} melt seasons, {years[0]} to {years[-1]}, without the bands "
         f"of which more than {MOST_LEFT:.0%} stay white."
     )
-    return ReconstructedRecord(view, *(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    steps, swe, closing = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    return ReconstructedRecord(view, steps, swe, closing)
 
 
 def load_records(basin: Basin, notes: Notes) -> list[Record]:

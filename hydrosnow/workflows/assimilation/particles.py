@@ -32,9 +32,12 @@ class Prior:
         return cls(basin, {name: value for name, value in spreads.items() if value and name in basin.parameter_names})
 
     def changes(self, draws: np.ndarray) -> dict[str, np.ndarray]:
-        """Factors and shifts, from draws of (parameters, members)."""
+        """Factors and shifts, from draws of (parameters, members). Before any measurement, a factor's mean is 1."""
         pairs = zip(self.spreads.items(), draws, strict=True)
-        return {name: np.exp(spread * draw) if name in FACTORS else spread * draw for (name, spread), draw in pairs}
+        return {
+            name: np.exp(spread * draw - spread**2 / 2) if name in FACTORS else spread * draw
+            for (name, spread), draw in pairs
+        }
 
     def members(self, draws: np.ndarray) -> Members:
         """A value that is given by zone or cover changes with the rest."""
@@ -76,7 +79,7 @@ def resampled(weights: np.ndarray, count: int, random: np.random.Generator) -> n
     return np.minimum(np.searchsorted(np.cumsum(weights), marks, side="right"), len(weights) - 1)
 
 
-def even_draws(shape: tuple[int, int], random: np.random.Generator) -> np.ndarray:
+def even_draws(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
     """Standard normal draws in a Latin hypercube, whose mean along the last axis is zero."""
     from scipy.special import ndtri
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrosnow.engine.members import Members
 from hydrosnow.io.state import State
 from hydrosnow.workflows.assimilation.ensemble import Stage, Track
 from hydrosnow.workflows.assimilation.particles import (
@@ -35,9 +36,8 @@ def filter_through(
     """A week's series are the members' before they met its measurements; what those change is an increment."""
     count, track = stage.basin.config.assimilation.members, Track()
     shape, kept = (len(prior.spreads), count), np.exp(-WINDOW / MEMORY)
-    weekly = np.array([WEEKLY.get(name, 0.0) for name in prior.spreads])[:, None]
     draws, sizes, softened = even_draws(shape, random), [], 0
-    driver = stage.driver(prior.members(draws + weekly * even_draws(shape, random)), start)
+    driver = stage.driver(_for_a_week(prior, draws, random), start)
     for first in range(0, stage.days, WINDOW):
         progress("Filtering", first, stage.days)
         stop = min(first + WINDOW, stage.days)
@@ -50,10 +50,18 @@ def filter_through(
         if stop < stage.days:
             draws = kept * draws + np.sqrt(1 - kept**2) * even_draws(shape, random)
             state = _scaled_snow(state, stage, 1 + SNOW_NOISE * even_draws((1, count), random)[0])
-            driver = stage.driver(prior.members(draws + weekly * even_draws(shape, random)), state)
+            driver = stage.driver(_for_a_week(prior, draws, random), state)
             after = driver.stored()
         track.increments[int(stage.edges[stop] - stage.edges[0]) - 1] = float(after.mean() - stored.mean())
     return Posterior(track, state, draws, min(sizes), len(sizes), softened)
+
+
+def _for_a_week(prior: Prior, draws: np.ndarray, random: np.random.Generator) -> Members:
+    """With the week's own errors, which leave the mean precipitation as it is."""
+    weekly = np.array([WEEKLY.get(name, 0.0) for name in prior.spreads])
+    noisy = draws + weekly[:, None] * even_draws(draws.shape, random)
+    noisy[0] -= weekly[0] ** 2 * prior.spreads["precipitation_factor"] / 2
+    return prior.members(noisy)
 
 
 def _scaled_snow(state: State, stage: Stage, factor: np.ndarray) -> State:

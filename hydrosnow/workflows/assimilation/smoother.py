@@ -40,7 +40,8 @@ class Posterior:
 def smooth(stage: Stage, prior: Prior, start: State, random: np.random.Generator, progress: Progress) -> Posterior:
     """No state is changed by hand: each member is a whole run with its own parameters."""
     count, size = stage.basin.config.assimilation.members, len(prior.spreads)
-    proposals = [(np.zeros(size), np.eye(size))]  # the mean, and the root of the covariance
+    # Each is a mean and the root of a covariance.
+    proposals: list[tuple[np.ndarray, np.ndarray]] = [(np.zeros(size), np.eye(size))]
     draws, likelihood = np.zeros((size, 0)), np.zeros(0)
     for number in range(ROUNDS):
         progress("Weighing members", number, ROUNDS + 1)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ from hydrosnow.workflows.load import Basin
 LAYER_MASS = (20.0, 80.0, 200.0)  # mm: more than any day melts, and about the cold that a winter's pack holds
 DENSITY = 350.0  # kg/m³ at the start
 SPIN_UP = 45 * DAY  # in which the pack takes the cold and the albedo of the weather before the season
+# mm of snowfall that renew the albedo (Douville et al. 1995). Under measured light, the scheme's own default keeps
+# spring snow too bright; under estimated light it does not.
+MEASURED_REFRESH = 10.0
 AMOUNTS = ("precipitation", "snowfall", "water", "sublimation")  # mm a day
 MEANS = (
     "temperature",
@@ -43,7 +47,11 @@ class EndlessPack:
     """
 
     def __init__(self, basin: Basin, places: Places, notes: Notes) -> None:
-        self.basin, self.places, setting = basin, places, basin.model.setting
+        setting = basin.model.setting
+        if "shortwave" in basin.forcing.fields and "albedo_refresh" not in basin.values:
+            basin = replace(basin, values=basin.values | {"albedo_refresh": MEASURED_REFRESH})
+            notes.assumed.append(f"As shortwave is measured, albedo_refresh is {MEASURED_REFRESH:g} mm.")
+        self.basin, self.places = basin, places
         self._own_units = places.of_dem is not None and not setting.fine
         layout, forcing = basin.layout, basin.forcing
         if self._own_units:
@@ -121,6 +129,6 @@ def _pixel_layout(layout: Layout, places: Places, parent: np.ndarray) -> Layout:
     rise = gradient(geography.elevation, ground, rows, columns)
     relief = unit_relief(geography.elevation, ground, rows, columns, rise, places.of_dem[rows, columns])
     inherited = {field.name: getattr(layout.units, field.name) for field in fields(Units)}
-    own = {name: None if values is None else values[parent] for name, values in inherited.items()}
+    own: dict[str, Any] = {name: None if values is None else values[parent] for name, values in inherited.items()}
     units = Units(**own | vars(relief) | {"elevation": places.elevation, "area": places.area})
     return replace(layout, units=units, geography=replace(geography, layout="fine", unit=places.of_dem))

@@ -9,7 +9,8 @@ import pandas as pd
 from hydrosnow.errors import InputError
 from hydrosnow.notes import Notes
 from hydrosnow.satellite.daily import Cover, daily_cover, daily_values
-from hydrosnow.satellite.filling import from_other_days, last_seen, next_seen
+from hydrosnow.satellite.filling import LONGEST_GAP, from_other_days, last_seen, next_seen
+from hydrosnow.satellite.flags import Flag
 from hydrosnow.timeline import DAY
 from hydrosnow.workflows.load import Basin
 from hydrosnow.workflows.reconstruction.backwards import Rebuilt, outlasting, plain_sum, rebuild, seasonal
@@ -74,7 +75,7 @@ def rebuild_season(
 ) -> Season:
     """`cover` spans the season, as far as the forcing does, and has sightings in it."""
     first, end, limit = season_days(basin, year)
-    last_seen_on, case = sightings(cover, first, limit)[-1], basin.config.reconstruction.case
+    last_seen_on, case = _last_sighting(sightings(cover, first, limit), end), basin.config.reconstruction.case
     cover = _part(cover, cover.days.slice_indexer(first, limit))
     values = _without_gaps(cover, case, notes)
     known = ~np.isnan(values).all(axis=0)
@@ -98,7 +99,7 @@ def rebuild_season(
 
 
 def departures(basin: Basin, season: Season) -> list[np.ndarray]:
-    """What each error would add to the SWE, one way and the other. One takes all that is white for the season's snow."""
+    """What each error would add to the SWE, one way and the other. One takes all that is white for seasonal snow."""
     cover, potential, settings = season.seasonal, season.potential, basin.config.reconstruction
     measured = {"shortwave", "longwave"} <= basin.forcing.fields.keys() and settings.melt == "energy_balance"
     error, rows = MEASURED_ERROR if measured else ESTIMATED_ERROR, np.arange(len(cover))
@@ -146,15 +147,7 @@ def _without_gaps(cover: Cover, case: str, notes: Notes) -> np.ndarray:
     values, area = cover.values.astype(float), cover.places.area
     missing = np.isnan(values) & ~np.isnan(values).all(axis=0)
     if case == "corrected":
-        filled = _interpolated(values)
-        if (
-            share := (np.where(missing, filled, 0) @ area).sum() / max((np.nan_to_num(filled) @ area).sum(), 1e-9)
-        ) > 0.01:
-            notes.warnings.append(
-                f"Up to {share:.0%} of the snow cover lies in gaps too long to fill well. It is drawn in a straight "
-                "line between sightings, and held before the first one."
-            )
-        return filled
+        return _across_long_gaps(cover, notes)
     share = missing.mean(axis=0) @ area / area.sum()
     if case == "cloud_filled":
         notes.filled.append(f"{share:.1%} of the snow cover was filled from the days either side, as in the study.")
@@ -164,6 +157,28 @@ def _without_gaps(cover: Cover, case: str, notes: Notes) -> np.ndarray:
             f"case: {case} counts no melt under cloud, which hides {share:.0%} of the cover, so its SWE is too low."
         )
     return values
+
+
+def _across_long_gaps(cover: Cover, notes: Notes) -> np.ndarray:
+    """Only the snow that was seen on both sides of a long gap is known to have lain through it."""
+    day, observed, area = np.arange(len(cover.days)), cover.observed, cover.places.area
+    (before, since), (after, until) = last_seen(observed, day), next_seen(observed, day)
+    guessed = np.isin(cover.flag, (Flag.TIME, Flag.UNKNOWN))
+    long = guessed & np.isfinite(since + until) & (since + until > LONGEST_GAP)
+    filled = _interpolated(np.where(long, np.minimum(before, after), cover.values).astype(float))
+    doubt = np.where(long, before, np.where(np.isnan(cover.values) & np.isinf(since), after, 0))
+    if (days := np.nan_to_num(doubt).sum(axis=0) @ area / area.sum()) > 1:
+        notes.warnings.append(
+            f"Snow may have lain unseen for {days:.0f} days, in gaps too long to fill. These take the lesser of the "
+            "sightings either side, or the first one, so the SWE is less certain than its range says."
+        )
+    return filled
+
+
+def _last_sighting(seen: pd.DatetimeIndex, end: pd.Timestamp) -> pd.Timestamp:
+    """Snow that is seen after a long gap into the late summer may well be the next winter's."""
+    breaks = (np.diff(seen) > LONGEST_GAP * DAY) & (seen[1:] > end - 2 * LATE_DAYS * DAY)
+    return seen[np.append(breaks, True).argmax()]
 
 
 def _length(days: pd.DatetimeIndex, old: np.ndarray, end: pd.Timestamp, last_seen_on: pd.Timestamp) -> int:
