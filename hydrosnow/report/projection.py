@@ -50,7 +50,8 @@ def answer(folder: Folder) -> Iterator[str]:
         yield f"{name}, {last['period'].iloc[0]}: {', '.join(told)}."
     yield (
         f"These are changes from {'the baseline in ' * (len(facts['periods']) == 1)}{facts['periods'][0]} at "
-        f"{facts['gauge']}. Where there are several members, they are the median, with 10 to 90% of them in brackets."
+        f"{facts['gauge']}. Where there are several members, they are the median, with 10 to 90% of them in brackets. "
+        "That spread leaves out the error of the hydrological model and of the scenarios themselves."
     )
 
 
@@ -96,6 +97,8 @@ def _scenarios(facts: dict[str, Any]) -> Content:
     if origins := [f"{name}: {own['origin']}" for name, own in facts["scenarios"].items() if own["origin"]]:
         yield from ("Where they come from:", origins)
     yield "Each scenario's folder holds one of its members in full; the depths above are that one's yearly means."
+    if "changes" in facts:
+        yield "The tables below give the value, then its change. In the figures, bands hold 10 to 90% of the members."
 
 
 def _change(row: pd.Series) -> str:
@@ -105,7 +108,7 @@ def _change(row: pd.Series) -> str:
     digits = 1 if row["change_unit"] == "degC" or points else 0
     low, median, high = (f"{round(row[f'change_{key}'], digits) + 0:+.{digits}f}" for key in ("low", "median", "high"))
     unit = " points" if points else UNITS.get(row["change_unit"], row["change_unit"])
-    return median + unit + (f" ({low} to {high})" if low != high else "")
+    return (median + unit + (f" ({low} to {high})" if low != high else "")).replace("-", "−")
 
 
 def _table(changes: pd.DataFrame, names: tuple[str, ...]) -> Table:
@@ -116,7 +119,7 @@ def _table(changes: pd.DataFrame, names: tuple[str, ...]) -> Table:
     head = [f"{meaning}{',' * bool(unit)}{unit}" for meaning, unit in zip(first["meaning"], units, strict=True)]
     rows = [["Reference", "", *map(number, first["reference"])]]
     for (scenario, period), own in chosen.groupby(["scenario", "period"], sort=False):
-        cells = {row["indicator"]: f"{number(row['median'])} · {_change(row)}" for _, row in own.iterrows()}
+        cells = {row["indicator"]: f"{number(row['median'])} | {_change(row)}" for _, row in own.iterrows()}
         rows.append(
             [str(scenario), str(period).replace("–", UNBROKEN_DASH), *(cells.get(name, "–") for name in first.index)]
         )
