@@ -101,7 +101,7 @@ def estimated():
     least = ("precipitation", "temperature")
     cases = {
         "Hourly, everything": (None, False),
-        "Hourly, no longwave or phase": ((*least, "shortwave", "relative_humidity", "wind_speed"), False),
+        "Hourly, no longwave, pressure or phase": ((*least, "shortwave", "relative_humidity", "wind_speed"), False),
         "Hourly precipitation and temperature": (least, False),
         "Daily, everything": (None, True),
         "Daily precipitation and extremes": ((*least, "temperature_max", "temperature_min"), True),
