@@ -1,6 +1,6 @@
 """Reconstructed peak SWE against measured snow, the Mapocho's images, and assimilation under biased precipitation.
 
-HYDROSNOW_DATA=... python benchmarks/reconstruction.py [sites] [pillow] [mapocho] [assimilation]
+HYDROSNOW_DATA=... python benchmarks/reconstruction.py [sites] [plain] [pillow] [mapocho] [assimilation]
 """
 
 import os
@@ -31,6 +31,10 @@ PLAIN = ("precipitation", "temperature")
 
 def configured(basin, **sections):
     return replace(basin, config=basin.config.model_copy(update=sections))
+
+
+def by_day(basin, kept=None):
+    return replace(reduced(basin, kept, True), gauges=[])
 
 
 def with_presence(basin, measured):
@@ -94,15 +98,17 @@ def peak_table(cases):
     return every
 
 
-def sites():
-    for title, weather in (("All weather, hourly", None), ("Daily precipitation and temperature", PLAIN)):
-        print(f"\n{title}")
-        cases = [(site(name).name, *snow_site(name)) for name in FSM2]
-        every = peak_table(
-            (name, reduced(basin, weather, True) if weather else basin, swe) for name, basin, swe in cases
-        )
-        default, study = (np.concatenate(part) for part in zip(*every, strict=True))
-        row("All", str(len(default)), scores(default), f"{default[:, 1].mean():.0%}", scores(study))
+def sites(weather=lambda basin: basin):
+    every = peak_table((site(name).name, weather(snow_site(name)[0]), snow_site(name)[1]) for name in FSM2)
+    default, study = (np.concatenate(part) for part in zip(*every, strict=True))
+    row("All seasons", str(len(default)), scores(default), f"{default[:, 1].mean():.0%}", scores(study))
+    means = np.mean([[np.abs(found[:, 0]).mean() for found in pair] for pair in every], axis=0)
+    row("Mean of the sites", "", f"{means[0]:.0%}", "", f"{means[1]:.0%}")
+
+
+def plain():
+    """The same sites, with daily precipitation and temperature alone."""
+    sites(lambda basin: by_day(basin, PLAIN))
 
 
 def pillow():
@@ -143,7 +149,7 @@ def assimilation():
     for name in FSM2:
         basin, swe = snow_site(name)
         for factor in (0.6, 1.4):
-            biased = reduced(basin, None, True).with_parameters({"precipitation_factor": factor})
+            biased = by_day(basin).with_parameters({"precipitation_factor": factor})
             alone, smoother, filtered = swe_errors(biased, swe)
             ratios.append((smoother / alone, filtered / alone))
             cells = (
@@ -155,5 +161,5 @@ def assimilation():
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("sites", "pillow", "mapocho", "assimilation"):
+    for part in sys.argv[1:] or ("sites", "plain", "pillow", "mapocho", "assimilation"):
         globals()[part]()

@@ -14,7 +14,7 @@ from hydrosnow.timeline import DAY
 from hydrosnow.variables import VARIABLES
 from hydrosnow.workflows import summary
 from hydrosnow.workflows.assimilation.ensemble import Stage, Track
-from hydrosnow.workflows.assimilation.evidence import gather
+from hydrosnow.workflows.assimilation.evidence import ERRORS, gather
 from hydrosnow.workflows.assimilation.particles import Prior
 from hydrosnow.workflows.assimilation.sequential import filter_through
 from hydrosnow.workflows.assimilation.smoother import Posterior, smooth
@@ -27,6 +27,8 @@ from hydrosnow.workflows.run import series_table, stop_at
 
 MOST_LANES = 1_000_000  # about 2 GB with the energy balance
 FAR = 2.5  # standard deviations from the prior's middle
+WORSE = 1.1  # times the error of the model alone
+MISFIT = 1.5  # times the error that the cover was taken to have
 STALE = 30  # days without a measurement at the end
 
 
@@ -63,7 +65,7 @@ def assimilate(
         method = filter_through if season is None else smooth
         posterior = method(stage, prior, start, np.random.default_rng(settings.seed), progress)
     facts = _facts(stage, prior, posterior, alone, season)
-    notes.warnings.extend(_cautions(stage, prior, posterior, season))
+    notes.warnings.extend(_cautions(stage, prior, posterior, facts))
     return _results(stage, posterior, alone, float(warming.stored()[0]), facts, notes)
 
 
@@ -113,7 +115,20 @@ def _spread(values: np.ndarray) -> dict[str, float]:
     return dict(zip(("low", "median", "high"), np.quantile(values, [0.1, 0.5, 0.9]).tolist(), strict=True))
 
 
-def _cautions(stage: Stage, prior: Prior, posterior: Posterior, season: int | None) -> Iterator[str]:
+def _cautions(stage: Stage, prior: Prior, posterior: Posterior, facts: dict[str, Any]) -> Iterator[str]:
+    season = facts["season"]
+    if worse := [name for name, record in facts["records"].items() if record["rmse"] > WORSE * record["rmse_alone"]]:
+        yield (
+            f"The members fit {' and '.join(worse)} worse than the model alone. The measurements disagree through this "
+            "model: calibrate it on all of them, or leave one kind out of assimilation.observations."
+        )
+    for item in stage.evidence:
+        error, assumed = facts["records"][item.name]["rmse"], item.share or ERRORS[item.kind].share
+        if item.used and item.kind == "snow_cover" and len(item.area) > 1 and error > MISFIT * assumed:
+            yield (
+                f"The bands' cover is still off by {error:.2f}. The members may make up for a fault of the model with "
+                "too much or too little snow, and their range is too narrow: calibrate on snow_cover first."
+            )
     if posterior.tempered > (0.1 * posterior.updates if season is None else 0):
         yield (
             f"As few as {posterior.effective:.1f} effective members fitted the measurements, so their weights were "

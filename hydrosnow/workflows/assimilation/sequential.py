@@ -26,7 +26,8 @@ from hydrosnow.workflows.progress import Progress
 WINDOW = 7  # days
 MEMORY = 5 * 365.0  # days in which a lasting error is forgotten
 WEEKLY = {"precipitation_factor": 0.75, "temperature_offset": 1.0}  # a week's own error, over the lasting one's
-SNOW_NOISE = 0.03  # of the snow's mass, each week
+SNOW_NOISE = 0.02  # of the snow's mass, each week
+LOOSE_SNOW = 200.0  # mm that it acts on at most, or a steady misfit of the cover would pump up the deep snow unseen
 ENOUGH = 0.3  # effective members, as a share of all
 
 
@@ -49,7 +50,7 @@ def filter_through(
         state, draws, after = picked(driver.state(), chosen), draws[:, chosen], stored[chosen]
         if stop < stage.days:
             draws = kept * draws + np.sqrt(1 - kept**2) * even_draws(shape, random)
-            state = _scaled_snow(state, stage, 1 + SNOW_NOISE * even_draws((1, count), random)[0])
+            state = _shaken_snow(state, stage, SNOW_NOISE * even_draws((1, count), random)[0])
             driver = stage.driver(_for_a_week(prior, draws, random), state)
             after = driver.stored()
         track.increments[int(stage.edges[stop] - stage.edges[0]) - 1] = float(after.mean() - stored.mean())
@@ -64,6 +65,7 @@ def _for_a_week(prior: Prior, draws: np.ndarray, random: np.random.Generator) ->
     return prior.members(noisy)
 
 
-def _scaled_snow(state: State, stage: Stage, factor: np.ndarray) -> State:
+def _shaken_snow(state: State, stage: Stage, noise: np.ndarray) -> State:
+    factor = 1 + noise * LOOSE_SNOW / np.maximum(state.land["swe"], LOOSE_SNOW)
     names = (*stage.basin.model.snow.sliding, "swe")
     return replace(state, land=state.land | {name: state.land[name] * factor for name in names})
