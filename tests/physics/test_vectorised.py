@@ -10,6 +10,7 @@ from hydrosnow.physics import compile as compiling
 from hydrosnow.physics import temperature_index, weap_snow, weap_soil
 from hydrosnow.physics.glacier import drain_glacier
 from hydrosnow.physics.origin import trace_origin
+from hydrosnow.physics.pack import ageing, layers
 from hydrosnow.workflows.driver import Driver
 
 
@@ -41,6 +42,12 @@ def level_snow(block, now):
 
 
 @compiling.process
+def ageing_pack(block, now):
+    ageing.settle(block, now)
+    layers.update_cover(block)
+
+
+@compiling.process
 def with_a_library_call(block, now):
     for i in range(len(block.swe)):
         block.swe[i] = np.tanh(block.swe[i] * block.water[i] + 1)
@@ -52,6 +59,7 @@ def with_a_library_call(block, now):
         ("temperature_index", level_snow),
         ("temperature_index", weap_soil.step),
         ("temperature_index", glacier_and_origin),
+        ("energy_balance", ageing_pack),
         ("weap", weap_snow.step),
     ],
 )
