@@ -99,7 +99,9 @@ RESULTS = _named(
     Variable("surface_runoff", "mm", "Runoff over the surface, before routing", "sum"),
     Variable("baseflow", "mm", "Runoff from the deep store, before routing", "sum"),
     Variable("land_temperature", "degC", "Temperature that the land's surface has where it is free of snow", "state"),
-    Variable("soil_temperature", "degC", "Temperature of the soil at 0.15 m", "state", standard_name="soil_temperature"),
+    Variable(
+        "soil_temperature", "degC", "Temperature of the soil at 0.15 m", "state", standard_name="soil_temperature"
+    ),
     Variable("land_net_radiation", "W m-2", "Net radiation into the snow-free land", "mean"),
     Variable("land_sensible_heat", "W m-2", "Sensible heat from the snow-free land to the air", "mean"),
     Variable("land_latent_heat", "W m-2", "Latent heat from the snow-free land to the air", "mean"),
