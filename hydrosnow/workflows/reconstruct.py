@@ -29,6 +29,7 @@ from hydrosnow.workflows.reconstruction.season import (
 from hydrosnow.workflows.results import Results, series_dataset
 
 NOTABLE_COVER = 0.02  # of the basin, left at the end
+MOST_MELT, RETAINED = 1.5, 100.0  # times a season's flow, and mm, beyond which losses hardly explain the melt
 STEPS = 3  # of progress
 
 
@@ -117,6 +118,13 @@ def _cautions(basin: Basin, season: Season, facts: dict[str, Any]) -> Iterator[s
             f"{budget['increment']:,.0f} mm of snow appear during the season beyond the forcing's snowfall. Either "
             "the precipitation is too low, or the cover shows snow that is not there."
         )
+    for name, gauge in facts["gauges"].items():
+        if gauge["days"] > 0.8 * len(season.days) and gauge["snowmelt_mm"] > MOST_MELT * gauge["runoff_mm"] + RETAINED:
+            yield (
+                f"The melt is {gauge['snowmelt_mm']:,.0f} mm, but only {gauge['runoff_mm']:,.0f} mm passed {name}, so "
+                "the SWE may be too high by more than its range. Check the cover and the weather at height, and "
+                "compare with melt: dga."
+            )
     if basin.timeline.monthly:
         yield "The weather is monthly, so the melt lacks its warm spells and the snowfall its storms."
 

@@ -6,8 +6,12 @@ import pytest
 
 import hydrosnow
 from hydrosnow.errors import InputError
+from hydrosnow.notes import Notes
 from hydrosnow.physics import restricted_degree_day as study
 from hydrosnow.workflows.reconstructed_records import load_records
+from hydrosnow.workflows.reconstruction.melt import fluxes
+from hydrosnow.workflows.reconstruction.pack import EndlessPack
+from hydrosnow.workflows.reconstruction.season import read_cover
 
 DAYS = pd.date_range("2000-04-01", "2001-12-31", name="time")
 POINT = {"point": {"elevation": 3000}}
@@ -128,6 +132,11 @@ def test_a_summer_with_no_images_does_not_join_two_winters(covered):
     assert rebuilt(covered(cover)).summary["periods"]["run"][1] == "2000-11-10"
 
 
+@pytest.mark.parametrize(("flow", "doubtful"), [(0.001, True), (0.2, False)])
+def test_far_more_melt_than_flow_gives_a_warning(covered, flow, doubtful):
+    assert warned(rebuilt(covered(white_until("2000-12-01"), flow=pd.Series(flow, DAYS))), "passed outlet") == doubtful
+
+
 def test_the_northern_season_starts_in_march(covered):
     assert rebuilt(covered(white_until("2001-05-01"), latitude=45), 2001).summary["periods"]["run"][0] == "2001-03-01"
 
@@ -167,8 +176,12 @@ def test_the_record_is_made_only_if_asked_and_calibrates_the_precipitation(cover
 @pytest.mark.realdata
 def test_pixels_that_face_the_sun_melt_faster(data, request):
     basin = hydrosnow.load(request.config.rootpath / "benchmarks" / "reconstruction" / "mapocho.yaml")
-    found = hydrosnow.reconstruct(basin, 2021, threads=1).dataset
-    level = (found["place_elevation"] > 2900) & (found["place_elevation"] < 3100)
-    spring = found["potential_melt"].sel(time="2021-09").sum("time")[level]
-    cover = found["snow_cover"].sel(time="2021-09").mean("time")[level]
-    assert np.corrcoef(spring, cover)[0, 1] < -0.4
+    cover = read_cover(basin, pd.Timestamp("2021-09-01"), pd.Timestamp("2021-09-30"), Notes())
+    pack = EndlessPack(basin, cover.places, Notes())
+    melt, units = fluxes(basin, cover.days, cover.places, pack.run(cover.days), {}).melt, pack.model.layout.units
+    northward, level = (
+        np.tan(np.radians(units.slope)) * np.cos(np.radians(units.aspect)),
+        abs(units.elevation - 3400) < 100,
+    )
+    assert np.corrcoef(northward[level], melt.sum(axis=0)[level])[0, 1] > 0.7
+    assert np.corrcoef(northward[level], cover.values.mean(axis=0)[level])[0, 1] < 0  # as the images have it
