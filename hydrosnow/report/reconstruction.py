@@ -114,7 +114,9 @@ def _depletion(folder: Folder) -> Figure:
         curves = _by_height(folder, "snow_cover", MOST_CURVES).set_axis(folder.basin.index)
         pairs = zip(curves.items(), parts.COLOURS, strict=False)
         traces += [line(100 * curve, f"{height:,.0f} m", colour, 1) for (height, curve), colour in pairs]
-    return Figure("Depletion curves: the share under snow, as it was used.", plot(traces, "Snow cover (%)", height=320))
+    return Figure(
+        "Depletion curves: the share under snow or ice, with gaps filled.", plot(traces, "Snow cover (%)", height=320)
+    )
 
 
 def _bars(series: pd.Series, name: str, colour: str) -> dict[str, Any]:
