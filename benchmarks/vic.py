@@ -22,22 +22,13 @@ from hydrosnow.workflows.load import assemble
 
 HERE = Path(__file__).parent
 CASES = ("aconcagua", "aconcagua_long", "mapocho", "tupungato", "gletsch", "sitter", "durance")
-PUBLISHED = {"daily": 0.78, "monthly": 0.92}
+PUBLISHED = {"Daily": ("nse", 0.78), "Monthly": ("nse_monthly", 0.92)}
 
 
 def load(case, model, **keys):
     """A flow case with another model."""
     source = read_yaml(file := HERE / "basins" / f"{case}.yaml")
     return assemble(parse_config(replace(source, data=source.data | {"model": model} | keys)), file, source.text)
-
-
-def efficiencies(results, period):
-    """Nash–Sutcliffe by day, and by the months whose record is at least 80% complete."""
-    days = results.discharge.isel(gauge=0).to_series().to_frame("simulated")
-    days["observed"] = results["observed"].isel(gauge=0).to_series()
-    days = days[str(period[0]) : str(period[1])].dropna()
-    months = days.resample("MS").mean()[lambda table: days.resample("MS").size() >= 0.8 * table.index.days_in_month]
-    return [1 - ((each.simulated - each.observed) ** 2).mean() / each.observed.var(ddof=0) for each in (days, months)]
 
 
 def aconcagua(arguments):
@@ -51,9 +42,9 @@ def aconcagua(arguments):
     if arguments.out:
         results.save(arguments.out)
     print("| NSE | Calibration | Validation | The study's validation |\n|---|---|---|---|")
-    columns = efficiencies(results, settings.period), efficiencies(results, settings.validation)
-    for (name, published), fitted, scored in zip(PUBLISHED.items(), *columns, strict=True):
-        print(f"| {name} | {fitted:.3f} | {scored:.3f} | {published} |")
+    scores = next(iter(results.summary["scores"].values()))
+    for name, (key, published) in PUBLISHED.items():
+        print(f"| {name} | {scores['calibration'][key]:.3f} | {scores['validation'][key]:.3f} | {published} |")
 
 
 def flow(arguments):
