@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 import hydrosnow
 
 FOLDER = Path(__file__).parents[1] / "forcings" / "demo"
-TRUE = {"precipitation_factor": 1.3, "precipitation_gradient": 0.2, "melt_factor": 3.4, "lapse_rate": -6.0}
+TRUE = {"precipitation_factor": 1.15, "precipitation_gradient": 0.2, "melt_factor": 3.4, "lapse_rate": -6.0, "ice_melt_factor": 4.5}
 
 random = np.random.default_rng(7)
 time = pd.date_range("2005-04-01", "2017-03-31", name="time")
@@ -24,8 +24,8 @@ summer = np.cos(2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365.25)
 wetness = random.lognormal(0, 0.3, 13)[time.year - 2005]
 storm = persistent(0.55) > 1.45 + 0.6 * summer
 weather = {
-    "precipitation": storm * random.gamma(0.9, 17 * wetness * (1 - 0.35 * summer)),
-    "temperature": 7.5 + 6 * summer + 2.6 * persistent(0.75) - 3.5 * storm,
+    "precipitation": storm * random.gamma(0.9, 22 * wetness * (1 - 0.35 * summer)),
+    "temperature": 3.3 + 6 * summer + 2.6 * persistent(0.75) - 3.5 * storm,
 }
 pd.DataFrame(weather, time).round(1).to_csv(FOLDER / "weather.csv")
 

@@ -10,7 +10,7 @@ basin:
 
 forcing:
   - file: weather.csv
-    elevation: 2500
+    elevation: 3200
     variables:
       precipitation: {column: precipitation, units: mm}
       temperature: {column: temperature, units: degC}
