@@ -70,14 +70,14 @@ def test_sums_by_group_equal_numpy_for_any_number_of_members(write_basin, member
 def test_a_spin_up_equals_running_the_first_years_before(write_basin):
     first_years = pd.read_csv(write_basin(days=730).parent / "weather.csv")[["P", "T"]]
     keys = {"model": {"glaciers": "fixed"}, "parameters": {"groundwater_time": 2000, "precipitation_factor": 3}}
-    once, thrice = (
+    once, twice = (
         hydrosnow.load(
-            write_basin(table.set_index(pd.date_range("2001-04-01", periods=len(table), name="time")), **keys)
+            write_basin(table.set_index(pd.date_range("2000-03-01", periods=len(table), name="time")), **keys)
         )
-        for table in (first_years, pd.concat([first_years] * 3))
+        for table in (first_years, pd.concat([first_years] * 2))
     )
-    spun, last = hydrosnow.run(once, {"spin_up_years": 4}), hydrosnow.run(thrice).basin.isel(time=slice(-730, None))
-    for name in ("swe", "runoff", "soil_water"):  # but for a leap day's shift of the sun, and the river's first days
+    spun, last = hydrosnow.run(once, {"spin_up_years": 2}), hydrosnow.run(twice).basin.isel(time=slice(-730, None))
+    for name in ("swe", "runoff", "soil_water"):  # but for the sun's drift in the calendar, and the river's first days
         np.testing.assert_allclose(spun.basin[name][20:], last[name][20:], rtol=0.02, atol=0.02)
     assert spun.basin["swe"][0] > 100 > hydrosnow.run(once).basin["swe"][0]
     assert spun.summary["balance"]["residuals"]["basin"] < 1e-6

@@ -22,10 +22,19 @@ def rain():
     return pd.DataFrame({"P": amount, "T": 25.0, "E": 4.0}, pd.date_range("2001-01-01", periods=DAYS, name="time"))
 
 
+def point(write_basin, rain, step):
+    keys = {"basin": {"point": {"elevation": 500}}, "forcing": [{"file": "weather.csv", "variables": VARIABLES}]}
+    return hydrosnow.load(write_basin(rain, parameters={"hillslope_time": 0}, time_step=step, **keys))
+
+
 @pytest.fixture(scope="module")
 def warm_point(write_basin, rain):
-    keys = {"basin": {"point": {"elevation": 500}}, "forcing": [{"file": "weather.csv", "variables": VARIABLES}]}
-    return hydrosnow.load(write_basin(rain, parameters={"hillslope_time": 0}, **keys))
+    return point(write_basin, rain, "day")
+
+
+@pytest.fixture(scope="module")
+def hourly_point(write_basin, rain):
+    return point(write_basin, rain, "1h")
 
 
 def solved(rain, p):
@@ -67,12 +76,16 @@ def solved(rain, p):
         }
     )
 )
-def test_buckets_follow_an_ode_solver(warm_point, rain, values):
+def test_buckets_follow_an_ode_solver(warm_point, hourly_point, rain, values):
+    """Under daily storms of up to 134 mm. A day's step errs most where the runoff resistance is high."""
     fixed = {"deep_capacity": 1000, "groundwater_time": 400, "initial_wetness": 0.3, "initial_flow": 0.5}
-    found = hydrosnow.run(warm_point, values | fixed).basin
-    for ours, theirs in zip((found["runoff"], found["evaporation"]), solved(rain, values), strict=True):
-        assert float(ours.sum()) == pytest.approx(theirs.sum(), rel=0.005)
-        assert np.abs(ours - theirs).max() < 0.05 * theirs.max()
+    exact = solved(rain, values)
+    for basin, of_total, of_peak in ((warm_point, 0.015, 0.15), (hourly_point, 0.002, 0.01)):
+        found = hydrosnow.run(basin, values | fixed).basin
+        for name, theirs in zip(("runoff", "evaporation"), exact, strict=True):
+            ours = found[name].to_numpy().reshape(DAYS, -1).sum(axis=1)
+            assert ours.sum() == pytest.approx(theirs.sum(), rel=of_total)
+            assert np.abs(ours - theirs).max() < of_peak * theirs.max()
 
 
 @pytest.mark.parametrize("capacity", [1, 10_000])
