@@ -9,7 +9,13 @@ from scipy.signal import lfilter
 import hydrosnow
 
 FOLDER = Path(__file__).parents[1] / "forcings" / "demo"
-TRUE = {"precipitation_factor": 1.15, "precipitation_gradient": 0.2, "melt_factor": 3.4, "lapse_rate": -6.0, "ice_melt_factor": 4.5}
+TRUE = {
+    "precipitation_factor": 1.15,
+    "precipitation_gradient": 0.2,
+    "melt_factor": 3.4,
+    "lapse_rate": -6.0,
+    "ice_melt_factor": 4.5,
+}
 
 random = np.random.default_rng(7)
 time = pd.date_range("2005-04-01", "2017-03-31", name="time")

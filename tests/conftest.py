@@ -6,10 +6,14 @@ import pandas as pd
 import pytest
 import yaml
 from hypothesis import Phase, settings
+from hypothesis.internal.conjecture import providers
 
 PHASES = [Phase.explicit, Phase.generate]  # shrinking a failure that runs the model takes minutes
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50, phases=PHASES)
 settings.load_profile("seeded")
+# Hypothesis also draws on the constants of whichever modules are loaded, which would tie examples to the tests' order.
+if hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 DATA = Path(os.environ.get("HYDROSNOW_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()
 os.environ["HYDROSNOW_DATA"] = str(DATA)

@@ -110,8 +110,7 @@ def _duration(flows: pd.DataFrame) -> Figure:
         for name, (title, colour) in SERIES.items()
         if name in flows
     ]
-    ticks = [float(f"{digit}e{power}") for power in range(-4, 6) for digit in (1, 2, 5)]
-    axis = {"type": "log", "tickvals": ticks} if flows.quantile(0.005).min() > 1e-3 * flows.max().max() else {}
+    axis = parts.LOG_AXIS if flows.quantile(0.005).min() > 1e-3 * flows.max().max() else {}
     return Figure("Duration curve.", plot(traces, FLOW, "Share of the time exceeded (%)", yaxis=axis, meta="half"))
 
 

@@ -22,6 +22,7 @@ BLUE, SKY, GREEN, ORANGE, RED, PINK, YELLOW = (
 INK, GREY = "#222222", "#8A8A8A"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, YELLOW)
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+LOG_AXIS = {"type": "log", "tickvals": [float(f"{digit}e{power}") for power in range(-4, 6) for digit in (1, 2, 5)]}
 MOST_POINTS = 20_000  # in one line; a longer series is drawn by day
 
 

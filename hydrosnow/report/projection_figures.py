@@ -95,7 +95,7 @@ def durations(dataset: xr.Dataset, shown: Shown) -> Iterator[Figure]:
     """The duration curves of daily flow, in each period."""
     for period, scenarios in shown.items():
         traces = _curves(dataset, "duration", dataset["exceedance"].values.tolist(), period, scenarios)
-        layout = plot(traces, "m³/s", "% of days on which it is exceeded", yaxis={"type": "log"}, meta="half")
+        layout = plot(traces, "m³/s", "% of days on which it is exceeded", yaxis=parts.LOG_AXIS, meta="half")
         yield Figure(f"Duration curve of daily flow in {period}.", layout)
 
 
