@@ -19,6 +19,11 @@ DATA = Path(os.environ.get("HYDROSNOW_DATA") or Path(__file__).parents[2] / "sha
 os.environ["HYDROSNOW_DATA"] = str(DATA)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives carry the time that they were made, and parallel workers must agree on the tests' names."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("realdata") and not DATA.is_dir():
         pytest.skip("the real data is absent: set HYDROSNOW_DATA to its folder")
