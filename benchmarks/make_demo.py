@@ -26,7 +26,7 @@ def persistent(memory):
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.normal(size=len(time)))
 
 
-summer = np.cos(2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365.25)
+summer = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)
 wetness = random.lognormal(0, 0.3, 13)[time.year - 2005]
 storm = persistent(0.55) > 1.45 + 0.6 * summer
 weather = {

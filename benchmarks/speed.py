@@ -21,7 +21,7 @@ def kernel_cost(basin):
     """Nanoseconds for one unit and step on one core: weather, snow, soil, glaciers, sliding, ledger and sums."""
     members = basin.members({"melt_factor": np.linspace(2, 6, GROUP), "precipitation_factor": 1.5})
     best = np.inf
-    for _ in range(12):
+    for _ in range(8):
         land = Driver(basin, members).land
         began = time.perf_counter()
         land.advance(basin.timeline.count)
@@ -36,7 +36,8 @@ def main():
     sketch = runpy.run_path(str(parser.parse_args().sketch))
 
     basin = hydrosnow.load(HERE / "basins" / "aconcagua.yaml")
-    ours, theirs = kernel_cost(basin), sketch["measure"](sketch["build"](sketch["exp"], sketch["log"]))[0]
+    loop = sketch["build"](sketch["exp"], sketch["log"])
+    ours, theirs = np.min([(kernel_cost(basin), sketch["measure"](loop)[0]) for _ in range(5)], axis=0)  # in turns
     print(f"One unit and step: {ours:.1f} ns; the sketch: {theirs:.1f} ns; ratio {ours / theirs:.1f}")
     for threads in (1, 2):
         search = hydrosnow.calibrate(basin, threads=threads).summary["calibration"]

@@ -39,7 +39,7 @@ def synthetic_weather(days=3 * 365, start="2000-04-01", seed=0, hours=24):
     """Wet, cold southern winters: precipitation P (mm a step) and temperature T (°C)."""
     random, each_day = np.random.default_rng(seed), 24 // hours
     time = pd.date_range(start, periods=days * each_day, freq=f"{hours}h", name="time")
-    summer = np.cos(2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365.25)
+    summer = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)
     wet = np.repeat(random.random(days), each_day) < 0.14 - 0.1 * summer
     daily_cycle = 0 if hours == 24 else -4 * np.cos(2 * np.pi * (time.hour.to_numpy() - 3) / 24)
     columns = {

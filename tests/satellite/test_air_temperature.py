@@ -27,7 +27,7 @@ class Sky:
 
     def __init__(self, slope, noise=0.0, stations=STATIONS):
         random, self.slope = np.random.default_rng(1), slope
-        self.at_2000 = 8 + 8 * np.cos(2 * np.pi * (DAYS.dayofyear.to_numpy() - 15) / 365) + random.normal(0, 2, 400)
+        self.at_2000 = 8 + 8 * np.cos(2 * np.pi * (DAYS.day_of_year.to_numpy() - 15) / 365) + random.normal(0, 2, 400)
         rows, columns = np.array(stations).T
         self.heights = slope.heights[rows, columns]
         self.position = np.column_stack(slope.moved(*slope.grid.centres(rows, columns), slope.grid.crs, 4326)[::-1])

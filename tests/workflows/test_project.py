@@ -40,7 +40,7 @@ def frame(forcing):
 def write_model(path, warming=4.0, monthly=False, seed=1):
     """A cold, drizzling model that warms, and dries by half, from 2020 to 2030."""
     days, random = pd.date_range("1995-01-01", "2064-12-31", name="time"), np.random.default_rng(seed)
-    rise, season = np.clip((days.year - 2020) / 10, 0, 1), np.cos(2 * np.pi * (days.dayofyear - 15) / 365)
+    rise, season = np.clip((days.year - 2020) / 10, 0, 1), np.cos(2 * np.pi * (days.day_of_year - 15) / 365)
     mean, span = -4 + 5 * season + warming * rise + random.normal(0, 1, len(days)), random.uniform(0.1, 4, len(days))
     rain = random.exponential(3, len(days)) * (1 - 0.5 * rise)
     table = pd.DataFrame({"pr": rain, "tasmax": mean + span / 2, "tasmin": mean - span / 2}, days)

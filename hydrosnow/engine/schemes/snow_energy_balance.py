@@ -111,7 +111,7 @@ def _seasonal_albedo(setting: Setting) -> np.ndarray:
 
     They measured in the thaw alone. From April to August it is taken as 0.75.
     """
-    day = setting.forcing.timeline.beginnings.dayofyear.to_numpy() + (182 if setting.clock["latitude"][0] > 0 else 0)
+    day = setting.forcing.timeline.beginnings.day_of_year.to_numpy() + (182 if setting.clock["latitude"][0] > 0 else 0)
     return np.interp(day, [46, 74, 105, 227, 288], [0.5, 0.5, 0.75, 0.75, 0.6], period=365)
 
 

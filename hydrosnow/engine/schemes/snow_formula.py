@@ -57,7 +57,7 @@ def _rise(forcing: Forcing) -> Field | None:
 
 def _fall(setting: Setting) -> np.ndarray:
     """How much darker than in spring old snow is. It recovers in autumn."""
-    day = setting.forcing.timeline.beginnings.dayofyear.to_numpy() + 182.5 * (setting.clock["latitude"] >= 0)
+    day = setting.forcing.timeline.beginnings.day_of_year.to_numpy() + 182.5 * (setting.clock["latitude"] >= 0)
     return np.interp(day, [46, 90, 135, 288], [ALBEDO_FALL, ALBEDO_FALL, 0, 0], period=365)
 
 

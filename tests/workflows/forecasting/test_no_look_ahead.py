@@ -16,7 +16,7 @@ def everything(river, write_basin):
     """Gives a basin with filled gaps, fitted gradients, a pillow, cloudy cover and an index, its records changed."""
     weather, flow = (series.loc[:"2008-03-31"] for series in river)
     random, days = np.random.default_rng(2), weather.index
-    winter = 0.5 + 0.5 * np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 230) / 365.25)
+    winter = 0.5 + 0.5 * np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 230) / 365.25)
     noise = random.normal(size=(2, len(days)))
     valley = pd.DataFrame({"P": weather["P"] * np.exp(0.2 * noise[0] - 0.3), "T": weather["T"] + 7 + noise[1]})
     gappy = weather.copy()
