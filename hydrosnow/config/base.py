@@ -2,11 +2,14 @@
 
 import os
 import re
+from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from hydrosnow.errors import suggest
 
 
 class Section(BaseModel):
@@ -42,6 +45,16 @@ def _iso_day(value: object) -> object:
 def listed(value: object) -> object:
     """Let a key that takes a list take one item bare."""
     return value if isinstance(value, list | tuple) else [value]
+
+
+def by_known_name(value: object, known: Collection[str], what: str) -> object:
+    """Let a mapping be written as its bare names, and refuse a name that is not `what`."""
+    if isinstance(value, str) or (isinstance(value, list) and all(isinstance(name, str) for name in value)):
+        value = dict.fromkeys([value] if isinstance(value, str) else value)
+    for name in value if isinstance(value, dict) else ():
+        if name not in known:
+            raise ValueError(f"'{name}' is not {what}. {suggest(name, known)}")
+    return value
 
 
 InputPath = Annotated[Path, AfterValidator(_locate)]  # relative to the basin file; $VARIABLES and ~ expand

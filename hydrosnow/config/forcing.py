@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from hydrosnow.config.base import Elevation, InputPath, Latitude, Longitude, Section
+from hydrosnow.config.base import Elevation, InputPath, Latitude, Longitude, Section, by_known_name
 from hydrosnow.config.tables import TableConfig, check_unit
-from hydrosnow.errors import suggest
 from hydrosnow.variables import FORCING
 
 Height = Annotated[float, Field(gt=0, le=200)]
@@ -44,12 +43,7 @@ class ForcingSource(TableConfig):
     @field_validator("variables", mode="before")
     @classmethod
     def _known_variables(cls, value: Any) -> Any:
-        if isinstance(value, str) or (isinstance(value, list) and all(isinstance(name, str) for name in value)):
-            value = dict.fromkeys([value] if isinstance(value, str) else value)
-        for name in value if isinstance(value, dict) else ():
-            if name not in FORCING:
-                raise ValueError(f"'{name}' is not a forcing variable. {suggest(name, FORCING)}")
-        return value
+        return by_known_name(value, FORCING, "a forcing variable")
 
     @field_validator("variables")
     @classmethod

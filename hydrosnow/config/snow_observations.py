@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from hydrosnow.config.base import Elevation, InputPath, Latitude, Longitude, Section, listed
+from hydrosnow.config.base import Elevation, InputPath, Latitude, Longitude, Section, by_known_name, listed
 from hydrosnow.config.tables import TableConfig, check_unit
-from hydrosnow.errors import suggest
 from hydrosnow.variables import RESULTS
 
 MEASURED = ("swe", "snow_depth")
@@ -42,12 +41,7 @@ class SnowObservation(TableConfig):
     @field_validator("variables", mode="before")
     @classmethod
     def _known_variables(cls, value: Any) -> Any:
-        if isinstance(value, str) or (isinstance(value, list) and all(isinstance(name, str) for name in value)):
-            value = dict.fromkeys([value] if isinstance(value, str) else value)
-        for name in value if isinstance(value, dict) else ():
-            if name not in MEASURED:
-                raise ValueError(f"'{name}' is not a measure of snow. {suggest(name, MEASURED)}")
-        return value
+        return by_known_name(value, MEASURED, "a measure of snow")
 
     @field_validator("variables")
     @classmethod
